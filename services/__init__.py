@@ -1,0 +1,1 @@
+"""Everything between the HTTP layer and the workers: jobs, contracts and engines."""

@@ -1,0 +1,12 @@
+"""The largest inputs accepted. `docs/operations.md` lists them for users."""
+
+MAX_BODY_BYTES = 64 * 2**20
+MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_NESTING = 200
+MAX_VARIABLES = 1_000_000
+MAX_ROWS = 1_000_000
+MAX_NONZEROS = 5_000_000
+MAX_DIGITS = 10_000
+MAX_EXPONENT = 1_000
+MAX_SOLUTIONS = 100_000
+MAX_RESULT_BYTES = 256 * 2**20

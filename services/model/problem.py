@@ -1,0 +1,190 @@
+"""The model: a mixed-integer linear program with congruences, in exact numbers.
+
+Instances are never changed once built. Code that derives a model makes a new one, and shares the
+rows and variables that stay the same.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Literal
+
+from services.model.numbers import ZERO
+
+Operator = Literal["<=", ">=", "="]
+Sense = Literal["min", "max"]
+Terms = Mapping[str, Fraction]
+Point = Mapping[str, Fraction]
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A variable's type and bounds. None means no bound."""
+
+    integer: bool = True
+    lower: Fraction | None = ZERO
+    upper: Fraction | None = None
+
+    @property
+    def fixed(self) -> bool:
+        return self.lower is not None and self.lower == self.upper
+
+    @property
+    def binary(self) -> bool:
+        return self.integer and self.lower == 0 and self.upper == 1
+
+    @property
+    def width(self) -> Fraction | None:
+        return None if self.lower is None or self.upper is None else self.upper - self.lower
+
+
+FREE_INTEGER = Variable(True, None, None)
+
+
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """A row `terms op rhs`, whose terms hold no zeros.
+
+    With `modulus`, it is the congruence that says (terms - rhs) / modulus is an integer.
+    With `span`, an inequality is also bounded on its other side, that far from `rhs`.
+    """
+
+    name: str
+    terms: Terms
+    op: Operator
+    rhs: Fraction
+    modulus: Fraction | None = None
+    span: Fraction | None = None
+
+    @staticmethod
+    def between(name: str, terms: Terms, lower: Fraction | None, upper: Fraction | None) -> "Constraint":
+        """The row `lower <= terms <= upper`, of which at least one side must be given."""
+        if lower is None:
+            if upper is None:
+                raise ValueError(f"row {name} has no side")
+            return Constraint(name, terms, "<=", upper)
+        if lower == upper:
+            return Constraint(name, terms, "=", lower)
+        return Constraint(name, terms, ">=", lower, span=None if upper is None else upper - lower)
+
+    @property
+    def lower(self) -> Fraction | None:
+        """The least value allowed for the terms; a congruence sets none."""
+        if self.op == "<=":
+            return None if self.span is None else self.rhs - self.span
+        return self.rhs if self.modulus is None else None
+
+    @property
+    def upper(self) -> Fraction | None:
+        """The greatest value allowed for the terms; a congruence sets none."""
+        if self.op == ">=":
+            return None if self.span is None else self.rhs + self.span
+        return self.rhs if self.modulus is None else None
+
+    @property
+    def equation(self) -> bool:
+        return self.op == "=" and self.modulus is None
+
+    def scaled(self, factor: Fraction | int) -> "Constraint":
+        """The same row multiplied by a positive factor."""
+        if factor == 1:
+            return self
+        return Constraint(
+            self.name,
+            {name: value * factor for name, value in self.terms.items()},
+            self.op,
+            self.rhs * factor,
+            None if self.modulus is None else self.modulus * factor,
+            None if self.span is None else self.span * factor,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """Optimise `objective + constant` over the variables, subject to the constraints."""
+
+    variables: Mapping[str, Variable]
+    constraints: Sequence[Constraint] = ()
+    objective: Terms = field(default_factory=dict)
+    sense: Sense = "min"
+    constant: Fraction = ZERO
+    name: str = field(default="", compare=False)
+
+    @property
+    def integers(self) -> list[str]:
+        return [name for name, variable in self.variables.items() if variable.integer]
+
+    @property
+    def nonzeros(self) -> int:
+        return sum(len(row.terms) for row in self.constraints)
+
+    @property
+    def sign(self) -> int:
+        """The factor between this objective and that of `minimising()`."""
+        return 1 if self.sense == "min" else -1
+
+    def value_at(self, point: Point) -> Fraction:
+        return self.constant + evaluate(self.objective, point)
+
+    def minimising(self) -> "Problem":
+        if self.sense == "min":
+            return self
+        return replace(self, objective=negated(self.objective), constant=-self.constant, sense="min")
+
+    def without_objective(self) -> "Problem":
+        return replace(self, objective={}, constant=ZERO, sense="min")
+
+    def relaxed(self) -> "Problem":
+        """The linear relaxation: no integrality and no congruences."""
+        return replace(
+            self,
+            variables={name: Variable(False, old.lower, old.upper) for name, old in self.variables.items()},
+            constraints=[row for row in self.constraints if row.modulus is None],
+        )
+
+    def with_rows(self, *rows: Constraint) -> "Problem":
+        return replace(self, constraints=[*self.constraints, *rows])
+
+    def with_variables(self, changed: Mapping[str, Variable]) -> "Problem":
+        return replace(self, variables={**self.variables, **changed})
+
+    def fresh_row_name(self, wanted: str) -> str:
+        return fresh_name(wanted, {row.name for row in self.constraints})
+
+
+def evaluate(terms: Terms, point: Point) -> Fraction:
+    return sum((factor * value for name, factor in terms.items() if (value := point[name])), ZERO)
+
+
+def negated(terms: Terms) -> dict[str, Fraction]:
+    return {name: -value for name, value in terms.items()}
+
+
+def combine(parts: Iterable[tuple[Fraction, Terms]]) -> dict[str, Fraction]:
+    """The sum of multiples of linear forms, without zeros."""
+    total: dict[str, Fraction] = {}
+    for factor, terms in parts:
+        for name, value in terms.items():
+            total[name] = total[name] + factor * value if name in total else factor * value
+    return {name: value for name, value in total.items() if value}
+
+
+def activity_range(terms: Terms, variables: Mapping[str, Variable]) -> tuple[Fraction | None, Fraction | None]:
+    """The least and greatest value of a linear form over the variables' bounds."""
+    least: Fraction | None = ZERO
+    greatest: Fraction | None = ZERO
+    for name, factor in terms.items():
+        variable = variables[name]
+        low, high = (variable.lower, variable.upper) if factor > 0 else (variable.upper, variable.lower)
+        least = None if least is None or low is None else least + factor * low
+        greatest = None if greatest is None or high is None else greatest + factor * high
+    return least, greatest
+
+
+def fresh_name(wanted: str, taken: Container[str]) -> str:
+    """`wanted`, with a number added if the name is taken."""
+    name, count = wanted, 1
+    while name in taken:
+        count += 1
+        name = f"{wanted}_{count}"
+    return name
