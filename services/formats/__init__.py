@@ -1,0 +1,1 @@
+"""Models in and out: MPS, CPLEX LP and JSON."""
