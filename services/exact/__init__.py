@@ -1,0 +1,1 @@
+"""Integer linear algebra and the simplex method, in exact arithmetic."""
