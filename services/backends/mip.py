@@ -82,7 +82,9 @@ def solve_mip(problem: Problem, options: MipOptions, budget: Budget, watcher: Wa
     registration = mathopt.CallbackRegistration(
         events={mathopt.Event.MIP_SOLUTION}, mip_solution_filter=mathopt.VariableFilter(skip_zero_values=True)
     )
-    hint = {variables[name]: approximate(value) or 0.0 for name, value in (options.start or {}).items() if name in variables}
+    hint = {
+        variables[name]: approximate(value) or 0.0 for name, value in (options.start or {}).items() if name in variables
+    }
     hints = [mathopt.SolutionHint(variable_values=hint)] if hint else []
     try:
         with _watching(budget, pass_on_latest) as interrupter:

@@ -55,7 +55,7 @@ def tour_work(dimension: int, block: int) -> float:
 
 
 def _bits(rows: Sequence[Sequence[int]]) -> int:
-    return max(max(max(row), -min(row)) for row in rows).bit_length()
+    return max(abs(extreme(row)) for row in rows for extreme in (max, min)).bit_length()
 
 
 def _rows(matrix: IntegerMatrix) -> list[list[int]]:

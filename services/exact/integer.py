@@ -54,7 +54,7 @@ def primitive(vector: Sequence[int]) -> Vector:
 
 def split_by_kernel(rows: Rows, width: int) -> tuple[Matrix, Matrix]:
     """A basis of all integer vectors in two parts: a reduced basis of the kernel of `rows`, and the rest."""
-    images, transform = to_matrix(rows, width).transpose().lll(transform=True)
+    images, transform = to_matrix(rows, width).transpose().lll(True)
     pairs = list(zip(to_rows(images), to_rows(transform), strict=True))
     kernel = [vector for image, vector in pairs if not any(image)]
     return to_rows(to_matrix(kernel).lll()) if kernel else [], [vector for image, vector in pairs if any(image)]

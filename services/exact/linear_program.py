@@ -66,7 +66,9 @@ def read_solution(problem: Problem, tableau: Tableau, ending: Ending) -> LinearS
             ray[tableau.names[ending.column]] = Fraction(ending.direction)
         return LinearSolution("unbounded", point=tableau.point(), ray=ray)
     first = len(tableau.names)
-    named = {problem.constraints[column - first].name: value for column, value in row_multipliers(tableau, ending).items()}
+    named = {
+        problem.constraints[column - first].name: value for column, value in row_multipliers(tableau, ending).items()
+    }
     if ending.status == "infeasible":
         return LinearSolution("infeasible", multipliers=named)
     value = problem.constant + problem.sign * from_flint(tableau.values[OBJECTIVE])
@@ -75,12 +77,13 @@ def read_solution(problem: Problem, tableau: Tableau, ending: Ending) -> LinearS
 
 def row_multipliers(tableau: Tableau, ending: Ending) -> dict[int, Fraction]:
     """The dual values or Farkas multipliers, by the column of each row's activity."""
-    first = len(tableau.names)
+    return multipliers_in(tableau.rows[ending.column], tableau.denominators[ending.column], ending, len(tableau.names))
+
+
+def multipliers_in(row: dict[int, int], denominator: int, ending: Ending, first: int) -> dict[int, Fraction]:
+    """The same from the tableau row that an ending names. Columns from `first` on are those of rows."""
     sign = -ending.direction if ending.status == "infeasible" else 1
-    denominator = tableau.denominators[ending.column]
-    multipliers = {
-        column: Fraction(sign * entry, denominator) for column, entry in tableau.rows[ending.column].items() if column >= first
-    }
+    multipliers = {column: Fraction(sign * entry, denominator) for column, entry in row.items() if column >= first}
     if ending.column >= first:
         multipliers[ending.column] = Fraction(-sign)
     return multipliers

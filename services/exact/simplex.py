@@ -58,7 +58,9 @@ def optimise(tableau: Tableau, budget: Budget, *, cutoff: fmpq | None = None, pi
 
 def _improving(tableau: Tableau) -> list[int]:
     rests = tableau.rests
-    return [column for column, cost in tableau.rows[OBJECTIVE].items() if rests[column] == FREE or cost * rests[column] < 0]
+    return [
+        column for column, cost in tableau.rows[OBJECTIVE].items() if rests[column] == FREE or cost * rests[column] < 0
+    ]
 
 
 def _make_dual_feasible(tableau: Tableau) -> bool:
@@ -126,7 +128,9 @@ def _leaving_row(tableau: Tableau, bland: bool) -> tuple[int, int, fmpq] | None:
     return max(outside, key=steepness)
 
 
-def _entering_order(tableau: Tableau, row: dict[int, int], direction: int, costs: dict[int, int], bland: bool) -> list[int]:
+def _entering_order(
+    tableau: Tableau, row: dict[int, int], direction: int, costs: dict[int, int], bland: bool
+) -> list[int]:
     """The columns that can move the row in `direction`, by rising cost per unit moved."""
     rests = tableau.rests
     movable = [
@@ -136,7 +140,9 @@ def _entering_order(tableau: Tableau, row: dict[int, int], direction: int, costs
     ]
     # Two different ratios differ by at least 1 / (size * size), so these integers sort as they do.
     shift = 2 * max((size for _, size in movable), default=0).bit_length()
-    ranked = sorted(((abs(costs.get(column, 0)) << shift) // size, 0 if bland else -size, column) for column, size in movable)
+    ranked = sorted(
+        ((abs(costs.get(column, 0)) << shift) // size, 0 if bland else -size, column) for column, size in movable
+    )
     return [column for _, _, column in ranked]
 
 

@@ -23,7 +23,9 @@ def solve_square(equations: Sequence[tuple[Terms, Fraction]], budget: Budget) ->
 
     Gaussian elimination takes the shortest row, and in it the shortest column (Markowitz's rule).
     """
-    rows = {index: {name: to_flint(value) for name, value in terms.items()} for index, (terms, _) in enumerate(equations)}
+    rows = {
+        index: {name: to_flint(value) for name, value in terms.items()} for index, (terms, _) in enumerate(equations)
+    }
     sides = [to_flint(rhs) for _, rhs in equations]
     rows_with: dict[str, set[int]] = defaultdict(set)
     for index, row in rows.items():

@@ -129,8 +129,7 @@ def finished(problem: Problem, file_format: str, warnings: list[str]) -> Reading
     if crossed:
         warnings = [
             *warnings,
-            f"the lower bound (0 unless given) is above the upper bound, so the model is infeasible: "
-            f"{listed(crossed)}",
+            f"the lower bound (0 unless given) is above the upper bound, so the model is infeasible: {listed(crossed)}",
         ]
     return Reading(problem, file_format, warnings)
 

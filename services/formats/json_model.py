@@ -78,7 +78,9 @@ def read_matrix(document: Document) -> Reading:
     for index, row in enumerate(matrix):
         if len(row) != width:
             raise InputError(f"has {len(row)} entries, but the first row has {width}", field=f"problem.A[{index}]")
-    columns = [listed(key, default, width, "columns") for key, default in (("type", "integer"), ("lower", 0), ("upper", None))]
+    columns = [
+        listed(key, default, width, "columns") for key, default in (("type", "integer"), ("lower", 0), ("upper", None))
+    ]
     sides = zip(matrix, listed("op", "=", len(matrix), "rows"), listed("b", None, len(matrix), "rows"), strict=True)
     problem = Problem(
         variables={name: _variable(*column) for name, *column in zip(names, *columns, strict=True)},

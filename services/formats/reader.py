@@ -27,15 +27,19 @@ def detect_format(text: str) -> FileFormat:
     if SECTIONS.get(word) in ("min", "max"):
         return "lp"
     raise InputError(
-        f"found {quoted(first[1])}, but an MPS file starts with NAME or ROWS, "
-        "and an LP file with Minimize or Maximize",
+        f"found {quoted(first[1])}, but an MPS file starts with NAME or ROWS, and an LP file with Minimize or Maximize",
         line=text.count("\n", 0, first.end()) + 1,
     )
 
 
 def read_text(text: str, declared: str | None = None) -> Reading:
     found = detect_format(text)
-    reading = read_mps(text) if found == "mps" else read_lp(text)
+    try:
+        reading = read_mps(text) if found == "mps" else read_lp(text)
+    except InputError as error:
+        if "\n" not in text and "\r" not in text:
+            error.message += "; the file is all one line, as curl -d makes it: use --data-binary"
+        raise
     if declared not in (None, found):
         reading.warnings.append(f"the format was given as {declared}, but the text is {found} and was read as such")
     return reading

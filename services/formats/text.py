@@ -32,6 +32,18 @@ def unpack(data: bytes) -> bytes:
     return data
 
 
+def unpacks_within(data: bytes, size: int) -> bool:
+    """Whether `unpack` is sure to give at most `size` bytes. This costs no more than unpacking that many."""
+    if len(data) > size or not data.startswith(_GZIP_MAGIC):
+        return len(data) <= size
+    member = zlib.decompressobj(_GZIP_WINDOW)
+    try:
+        inner = member.decompress(data, size + 1)
+    except zlib.error:
+        return True
+    return len(inner) <= size and not member.unused_data and not inner.startswith(_GZIP_MAGIC)
+
+
 def _gunzip(data: bytes) -> bytes:
     unpacked = bytearray()
     while data.startswith(_GZIP_MAGIC):

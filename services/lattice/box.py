@@ -39,7 +39,10 @@ class Box:
         if any(abs(entry) > limit for entry, limit in zip(vector, self.limits, strict=True)):
             return None
         parts = zip(self.names, vector, self.weights, self.ranges, strict=False)
-        return {**self.fixed, **{name: Fraction((entry // weight + sum(ends)) // 2) for name, entry, weight, ends in parts}}
+        return {
+            **self.fixed,
+            **{name: Fraction((entry // weight + sum(ends)) // 2) for name, entry, weight, ends in parts},
+        }
 
 
 def build_box(problem: Problem, budget: Budget) -> Box | None:

@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
 from services.exact.integer import obstruction
 from services.model.budget import Budget
+from services.model.certificates import Obstruction
 from services.model.mapping import Affine, fixed_values, substitute_terms, without_congruences
 from services.model.numbers import ONE, ZERO, common_divisor
-from services.model.problem import Constraint, Point, Problem, Terms, combine
+from services.model.problem import Constraint, Problem, Terms, combine
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,27 +32,6 @@ class Equation:
         """The multiple whose numbers are coprime integers."""
         divisor = common_divisor([*self.terms.values(), self.rhs]) or ONE
         return Equation({}, ZERO, {}).plus(1 / divisor, self)
-
-
-@dataclass(frozen=True, slots=True)
-class Obstruction:
-    """Why the equations and congruences have no solution, whatever the inequalities are.
-
-    Weigh the rows by `multipliers`. Every modulus becomes an integer, every integer variable gets an
-    integer coefficient and every continuous one none, so the left side is an integer. The right side
-    is not. `fixed` holds the variables, if any, that had to be moved there at their only value.
-    """
-
-    multipliers: Terms
-    terms: Terms
-    rhs: Fraction
-    fixed: Point = field(default_factory=dict)
-
-    def __str__(self) -> str:
-        rows = " + ".join(f"({value}) * {name}" for name, value in self.multipliers.items())
-        left = " + ".join(f"{value} {name}" for name, value in self.terms.items()).replace("+ -", "- ") or "0"
-        given = f", with {', '.join(self.fixed)} at their fixed values" if self.fixed else ""
-        return f"{rows} says that {left} differs from {self.rhs} by a whole number{given}, which no integers can do"
 
 
 def integer_equations(problem: Problem, budget: Budget) -> list[Equation]:

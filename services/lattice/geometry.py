@@ -67,7 +67,9 @@ def approximate_geometry(box: Box, budget: Budget) -> Geometry:
     mu = np.tril(triangle.T / lengths, -1) + np.eye(len(lengths))
     along = target @ directions
     inverse = np.linalg.inv(mu)
-    return _with_ranges((directions * lengths).T, lengths**2, mu, inverse, along / lengths, target - directions @ along, False)
+    return _with_ranges(
+        (directions * lengths).T, lengths**2, mu, inverse, along / lengths, target - directions @ along, False
+    )
 
 
 def exact_geometry(box: Box, budget: Budget) -> Geometry:
@@ -86,20 +88,26 @@ def exact_geometry(box: Box, budget: Budget) -> Geometry:
     upper = to_rows(to_matrix([[*gram[row], *vectors[row], *identity[row]] for row in range(depth + 1)]).fflu()[3])
     minors = [1, *(upper[row][row] for row in range(depth))]
     first = depth + 1
-    parts = np.array([[entry / (minors[k] * box.scale) for entry in upper[k][first : first + size]] for k in range(first)])
+    parts = np.array(
+        [[entry / (minors[k] * box.scale) for entry in upper[k][first : first + size]] for k in range(first)]
+    )
     mu = np.array([[entry / minors[k + 1] for entry in upper[k][:first]] for k in range(depth)]).T
     inverse = np.array([[entry / minors[k] for entry in upper[k][first + size :]] for k in range(depth)])
     norms = np.array([minors[k + 1] / (minors[k] * box.scale**2) for k in range(depth)])
     return _with_ranges(parts[:depth], norms, mu[:depth], inverse, mu[depth], parts[depth], True)
 
 
-def _with_ranges(orthogonal: Floats, norms: Floats, mu: Floats, inverse: Floats, offsets: Floats, apart: Floats, proved: bool) -> Geometry:
+def _with_ranges(
+    orthogonal: Floats, norms: Floats, mu: Floats, inverse: Floats, offsets: Floats, apart: Floats, proved: bool
+) -> Geometry:
     """Bound y by the dual basis: y[k] is <v - target, dual[k]>, and |<v, dual[k]>| is at most |dual[k]|_1."""
     scaled = orthogonal / norms[:, None]
     reach = np.abs(inverse.T @ scaled).sum(axis=1)
     middle = -offsets @ inverse
     slack = _DOUBLE_SLACK * (1 + np.abs(inverse.T) @ (np.abs(scaled).sum(axis=1) + np.abs(offsets)))
-    return Geometry(orthogonal, norms, mu, offsets, apart, np.ceil(middle - reach - slack), np.floor(middle + reach + slack), proved)
+    return Geometry(
+        orthogonal, norms, mu, offsets, apart, np.ceil(middle - reach - slack), np.floor(middle + reach + slack), proved
+    )
 
 
 def error_margins(geometry: Geometry, dtype: type[np.floating]) -> Floats | None:

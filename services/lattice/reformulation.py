@@ -7,7 +7,6 @@ from fractions import Fraction
 from services.exact.rational import cleared
 from services.lattice.elimination import (
     Equation,
-    Obstruction,
     as_matrix,
     find_obstruction,
     independent_blocks,
@@ -16,6 +15,7 @@ from services.lattice.elimination import (
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
 from services.lattice.sparse_kernel import SparseVector, solve_sparse
 from services.model.budget import Budget
+from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation, substitute, substitute_terms, without_congruences
 from services.model.numbers import ONE
 from services.model.problem import FREE_INTEGER, Problem, Variable, activity_range, fresh_name
@@ -66,7 +66,9 @@ def reformulate(problem: Problem, budget: Budget, *, all_integers: bool = False)
         involved = model.integers if all_integers else {name for equation in block for name in equation.terms}
         names = sorted(involved, key=position.__getitem__)
         if len(names) > LARGEST_REDUCED_BLOCK:
-            warnings.append(f"a block of {len(names)} variables is too large to reduce; its basis is exact but not reduced")
+            warnings.append(
+                f"a block of {len(names)} variables is too large to reduce; its basis is exact but not reduced"
+            )
             solved = solve_sparse(block, names, budget)
         else:
             solved = _solve_reduced(block, names, _metric(bounded, names, all_integers), budget)
@@ -124,13 +126,17 @@ def _metric(problem: Problem, names: list[str], with_inequalities: bool) -> Metr
             least, greatest = activity_range(row.terms, problem.variables)
             lowers = [side for side in (least, row.lower) if side is not None]
             uppers = [side for side in (greatest, row.upper) if side is not None]
-            rest = activity_range({name: value for name, value in row.terms.items() if name not in terms}, problem.variables)
+            rest = activity_range(
+                {name: value for name, value in row.terms.items() if name not in terms}, problem.variables
+            )
             if rest[0] is not None and rest[1] is not None:
                 forms.append([terms.get(name, 0) for name in names])
                 widths.append((min(uppers) - max(lowers) + rest[1] - rest[0]) * scale if lowers and uppers else None)
     unbounded = _UNBOUNDED_FACTOR * max((width for width in widths if width is not None), default=ONE)
     sizes = [1] * len(names) + [max(map(abs, form)) for form in forms]
-    weights, _ = inverse_weights([unbounded * size if width is None else width for width, size in zip(widths, sizes, strict=True)])
+    weights, _ = inverse_weights(
+        [unbounded * size if width is None else width for width, size in zip(widths, sizes, strict=True)]
+    )
     return Metric(weights, centre, forms)
 
 

@@ -8,7 +8,9 @@ from services.model.budget import Budget
 SparseVector = dict[str, int]
 
 
-def solve_sparse(equations: list[Equation], names: list[str], budget: Budget) -> tuple[SparseVector, list[SparseVector]] | None:
+def solve_sparse(
+    equations: list[Equation], names: list[str], budget: Budget
+) -> tuple[SparseVector, list[SparseVector]] | None:
     """A particular solution and a sparse, unreduced basis of the kernel; None if there is no solution.
 
     For each equation, combine the basis vectors until only one of them changes its value. That one

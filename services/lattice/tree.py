@@ -68,7 +68,9 @@ class Walker:
 
         self.counters = np.array([depth - 1, 0, 0, 0], dtype=np.int64)
         self.found = np.zeros((_FOUND_CAPACITY, depth), dtype=np.int64)
-        levels = np.column_stack([geometry.norms, tree.radii, tree.margins, geometry.lowest, geometry.highest]).astype(dtype)
+        levels = np.column_stack([geometry.norms, tree.radii, tree.margins, geometry.lowest, geometry.highest]).astype(
+            dtype
+        )
         lengths = np.zeros(slots, dtype=dtype)
         lengths[root] = min(geometry.apart @ geometry.apart, 2.0 * geometry.size + 2)
         waiting = np.zeros(depth, dtype=np.int64)
@@ -116,7 +118,9 @@ def walk_tree(tree: Tree, budget: Budget, split_level: int | None = None) -> Ite
     With a `split_level` the budget's threads share the nodes of that level in turn.
     """
     shares = 1 if split_level is None else budget.threads
-    walkers = [Walker(tree, split_level if split_level and shares > 1 else -1, share, shares) for share in range(shares)]
+    walkers = [
+        Walker(tree, split_level if split_level and shares > 1 else -1, share, shares) for share in range(shares)
+    ]
     basis = to_matrix([*tree.box.basis, tree.box.target])
     allowance = _FIRST_SLICE
     budget.spend(500 * shares)
@@ -144,7 +148,9 @@ def _settled_coordinates(box: Box) -> tuple[NDArray[np.int64], NDArray[np.int64]
         for coordinate in range(len(box.target))
     ]
     order = np.argsort(last, kind="stable")
-    return np.searchsorted(np.array(last)[order], np.arange(len(box.basis) + 1)).astype(np.int64), order.astype(np.int64)
+    return np.searchsorted(np.array(last)[order], np.arange(len(box.basis) + 1)).astype(np.int64), order.astype(
+        np.int64
+    )
 
 
 def warm_up() -> None:

@@ -33,10 +33,14 @@ class _Blocks:
 
     def call(self, name: str, *operands: Any) -> Any:
         kind = ir.FunctionType(self.type, [self.type] * len(operands))
-        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.{self.suffix}"), operands)
+        return self.builder.call(
+            cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.{self.suffix}"), operands
+        )
 
     def shuffle(self, vector: Any, lanes: list[int]) -> Any:
-        return self.builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes))
+        return self.builder.shuffle_vector(
+            vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)
+        )
 
     def broadcast(self, value: Any) -> Any:
         first = self.builder.insert_element(ir.Constant(self.type, None), value, ir.Constant(ir.IntType(32), 0))
@@ -46,7 +50,9 @@ class _Blocks:
         lanes = self.lanes
         while lanes > 1:
             lanes //= 2
-            vector = self.builder.fadd(self.shuffle(vector, list(range(lanes))), self.shuffle(vector, list(range(lanes, 2 * lanes))))
+            vector = self.builder.fadd(
+                self.shuffle(vector, list(range(lanes))), self.shuffle(vector, list(range(lanes, 2 * lanes)))
+            )
         return self.builder.extract_element(vector, ir.Constant(ir.IntType(32), 0))
 
     def loop(self, count: Any) -> Any:
@@ -82,7 +88,7 @@ class _Loop:
 
 
 @intrinsic
-def excess(_typing: Any, base: Any, start: Any, factor: Any, step: Any, step_start: Any, count: Any) -> Any:  # noqa: ARG001
+def excess(_typing: Any, base: Any, start: Any, factor: Any, step: Any, step_start: Any, count: Any) -> Any:
     """|w|_2^2 - |w|_1 for w = base[start:] + factor * step[step_start:], over `count` blocks."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -91,7 +97,9 @@ def excess(_typing: Any, base: Any, start: Any, factor: Any, step: Any, step_sta
         factors, ones = blocks.broadcast(factor), ir.Constant(blocks.type, [1.0] * blocks.lanes)
         total = cgutils.alloca_once_value(builder, ir.Constant(blocks.type, None))
         with blocks.loop(count) as block:
-            moved = blocks.call("fmuladd", factors, blocks.load(step, step_start, block), blocks.load(base, start, block))
+            moved = blocks.call(
+                "fmuladd", factors, blocks.load(step, step_start, block), blocks.load(base, start, block)
+            )
             size = blocks.call("fabs", moved)
             builder.store(blocks.call("fmuladd", size, builder.fsub(size, ones), builder.load(total)), total)
         return blocks.total(builder.load(total))
@@ -100,7 +108,7 @@ def excess(_typing: Any, base: Any, start: Any, factor: Any, step: Any, step_sta
 
 
 @intrinsic
-def shift(_typing: Any, base: Any, result: Any, start: Any, factor: Any, step: Any, step_start: Any, count: Any) -> Any:  # noqa: ARG001
+def shift(_typing: Any, base: Any, result: Any, start: Any, factor: Any, step: Any, step_start: Any, count: Any) -> Any:
     """base[result:] = base[start:] + factor * step[step_start:], over `count` blocks."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -108,7 +116,9 @@ def shift(_typing: Any, base: Any, result: Any, start: Any, factor: Any, step: A
         blocks = _Blocks(context, builder, signature.args[0])
         factors = blocks.broadcast(factor)
         with blocks.loop(count) as block:
-            moved = blocks.call("fmuladd", factors, blocks.load(step, step_start, block), blocks.load(base, start, block))
+            moved = blocks.call(
+                "fmuladd", factors, blocks.load(step, step_start, block), blocks.load(base, start, block)
+            )
             builder.store(moved, blocks.address(base, result, block), align=4)
         return context.get_dummy_value()
 

@@ -77,7 +77,7 @@ def advance(
                 parent = candidate_parents[uintp(index)]
                 choice, step = candidate_choices[uintp(index)], candidate_steps[uintp(index)]
                 along = choice + centres[uintp(parent * centre_stride + level)]
-                passed = excess(vectors, parent * vector_stride, along, orthogonal, direction, vector_blocks) <= margin
+                passed = excess(vectors, parent * vector_stride, along, orthogonal, direction, vector_blocks) <= margin  # type: ignore[call-arg]
                 parents[uintp(end)], choices[uintp(end)] = parent, choice
                 end += passed
                 choice += step
@@ -99,7 +99,10 @@ def advance(
                 inside = True
                 for position in range(settled_from[level], settled_from[level + 1]):
                     coordinate = settled[uintp(position)]
-                    entry = vectors[uintp(parent * vector_stride + coordinate)] + along * orthogonal[uintp(direction + coordinate)]
+                    entry = (
+                        vectors[uintp(parent * vector_stride + coordinate)]
+                        + along * orthogonal[uintp(direction + coordinate)]
+                    )
                     inside &= abs(entry) <= one + margin
                 if level == split_level and inside:
                     counters[DEALT] += 1
@@ -128,13 +131,23 @@ def advance(
             along = choice + centres[uintp(parent * centre_stride + level)]
             centre = centres[uintp(parent * centre_stride + below)] + choice * weight
             length = lengths[uintp(slot)] = lengths[uintp(parent)] + along * along * norm
-            shift(vectors, slot * vector_stride, parent * vector_stride, along, orthogonal, direction, vector_blocks)
-            shift(centres, slot * centre_stride, parent * centre_stride, choice, mu, level * centre_stride, centre_blocks)
+            shift(vectors, slot * vector_stride, parent * vector_stride, along, orthogonal, direction, vector_blocks)  # type: ignore[call-arg]
+            shift(
+                centres, slot * centre_stride, parent * centre_stride, choice, mu, level * centre_stride, centre_blocks
+            )
             nearest = np.ceil(-centre)
             up, down = max(nearest, lowest), min(nearest - one, highest)
-            candidate_parents[uintp(queued)], candidate_choices[uintp(queued)], candidate_steps[uintp(queued)] = slot, up, one
+            candidate_parents[uintp(queued)], candidate_choices[uintp(queued)], candidate_steps[uintp(queued)] = (
+                slot,
+                up,
+                one,
+            )
             queued += (length + (up + centre) * (up + centre) * next_norm <= next_radius) & (up <= highest)
-            candidate_parents[uintp(queued)], candidate_choices[uintp(queued)], candidate_steps[uintp(queued)] = slot, down, -one
+            candidate_parents[uintp(queued)], candidate_choices[uintp(queued)], candidate_steps[uintp(queued)] = (
+                slot,
+                down,
+                -one,
+            )
             queued += (length + (down + centre) * (down + centre) * next_norm <= next_radius) & (down >= lowest)
         waiting[below] = queued - queue
         level = below

@@ -18,6 +18,9 @@ class InputError(Exception):
         self.field = field
         self.line = line
 
+    def details(self) -> dict[str, str | int | None]:
+        return {"code": self.code, "message": self.message, "field": self.field, "line": self.line}
+
     def __str__(self) -> str:
         if self.line is not None:
             return f"line {self.line}: {self.message}"

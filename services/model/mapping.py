@@ -79,9 +79,7 @@ def fixed_values(problem: Problem) -> dict[str, Fraction]:
     return {
         name: variable.lower
         for name, variable in problem.variables.items()
-        if variable.lower is not None
-        and variable.fixed
-        and (variable.lower.denominator == 1 or not variable.integer)
+        if variable.lower is not None and variable.fixed and (variable.lower.denominator == 1 or not variable.integer)
     }
 
 

@@ -1,6 +1,7 @@
 """What can be told about a model by looking at it: its size, its scaling and its hardness."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -66,11 +67,13 @@ def narrow_rows(problem: Problem) -> dict[str, float]:
     A linear relaxation cannot see this thinness, so branching needs about that many tries to hit such
     a row, while a lattice method steps from one of its solutions to the next.
     """
-    bits = {row.name: _row_bits(row, problem) for row in problem.constraints}
+    uses = Counter(name for row in problem.constraints for name in row.terms)
+    free = {name for name, count in uses.items() if count == 1 and name not in problem.objective}
+    bits = {row.name: _row_bits(row, problem, free) for row in problem.constraints}
     return {name: value for name, value in bits.items() if value >= _NARROW_BITS}
 
 
-def _row_bits(row: Constraint, problem: Problem) -> float:
+def _row_bits(row: Constraint, problem: Problem, free: set[str]) -> float:
     if row.lower is None or row.upper is None or len(row.terms) < 2:
         return 0.0
     if not all(problem.variables[name].integer for name in row.terms):
@@ -80,7 +83,7 @@ def _row_bits(row: Constraint, problem: Problem) -> float:
     moves = []
     for name, value in sorted(row.terms.items(), key=lambda term: abs(term[1])):
         width = problem.variables[name].width
-        if abs(value) <= window and name not in problem.objective:
+        if abs(value) <= window and name in free:
             # A free slack widens the window. One with a cost does not: it has to end up near zero.
             window += abs(value) * (_ASSUMED_WIDTH if width is None else width)
         elif abs(value) > window:

@@ -1,0 +1,1 @@
+"""Solving a model: the methods, and the choice among them."""

@@ -1,0 +1,77 @@
+"""Explaining a model that is known to be infeasible."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from services.exact.linear_program import solve_relaxation
+from services.lattice.elimination import find_obstruction
+from services.model.budget import Budget
+from services.model.certificates import Certificate, Farkas, Obstruction, Rounding
+from services.model.problem import Constraint, Problem
+from services.model.structure import narrow_rows
+from services.model.tighten import rounded
+from services.solve.exact_search import exact_search
+from services.solve.methods import enumeration
+from services.solve.methods.branch_and_bound import crossed_sides
+from services.solve.search import Search
+from services.solve.windows import NotEnumerableError, Windows
+
+_LARGEST_NONZEROS = 50_000
+_CERTIFICATE_SECONDS = 0.05
+_SMALL_VARIABLES = 60
+_CONFLICT_SECONDS = {True: 3.0, False: 0.1}  # for small models, and for others
+_ENUMERATION_BITS = 12
+
+
+def short_certificate(problem: Problem, budget: Budget) -> Certificate | None:
+    """A proof without branching, if one is quick to find."""
+    if empty := crossed_sides(rounded(problem)):
+        only_equation = any(row.name == empty.row and row.equation for row in problem.constraints)
+        if not only_equation:
+            return empty
+    if problem.nonzeros <= _LARGEST_NONZEROS:
+        with budget.attempt(_CERTIFICATE_SECONDS):
+            if obstruction := find_obstruction(problem, budget):
+                return obstruction
+        with budget.attempt(_CERTIFICATE_SECONDS):
+            relaxation = solve_relaxation(problem.relaxed().without_objective(), budget)
+            if relaxation.status == "infeasible" and not empty:
+                return Farkas(relaxation.multipliers)
+    return empty
+
+
+def minimal_conflict(problem: Problem, certificate: Certificate | None, budget: Budget) -> list[str] | None:
+    """Rows that cannot hold together, though any fewer can, under the variables' bounds and types.
+
+    This is the deletion filter: drop each row without which the rest is still infeasible. None means
+    that it would take too long.
+    """
+    rows = list(problem.constraints)
+    if isinstance(certificate, Farkas | Obstruction):
+        rows = [row for row in rows if row.name in certificate.multipliers]
+    elif isinstance(certificate, Rounding):
+        rows = [row for row in rows if row.name == certificate.row]
+    if crossed_sides(rounded(replace(problem, constraints=[]))):
+        return []
+    if sum(len(row.terms) for row in rows) > _LARGEST_NONZEROS:
+        return None
+    small = len({name for row in rows for name in row.terms}) <= _SMALL_VARIABLES
+    with budget.attempt(_CONFLICT_SECONDS[small]):
+        for row in list(rows):
+            others = [other for other in rows if other is not row]
+            if not _is_feasible(problem, others, budget):
+                rows = others
+        return [row.name for row in rows]
+    return None
+
+
+def _is_feasible(problem: Problem, rows: list[Constraint], budget: Budget) -> bool:
+    used = {name: problem.variables[name] for row in rows for name in row.terms}
+    search = Search.of(Problem(used, rows), budget)
+    budget.spend(20 * search.problem.nonzeros)
+    if sum(narrow_rows(search.problem).values()) >= _ENUMERATION_BITS:
+        with suppress(NotEnumerableError):
+            enumeration.optimise(Windows(search))
+            return search.best is not None
+    exact_search(search)
+    return search.best is not None

@@ -1,0 +1,185 @@
+"""Solving a model: run a method, and turn what it found into an answer in the user's terms."""
+
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Literal
+
+from services.model.budget import Budget, Progress, Stopped, StopReason
+from services.model.certificates import Certificate, Farkas, Obstruction, Ray, Rounding, Tree
+from services.model.check import Violation
+from services.model.numbers import approximate
+from services.model.problem import Point, Problem
+from services.solve.infeasibility import minimal_conflict, short_certificate
+from services.solve.listing import Listing, list_solutions
+from services.solve.methods import find_method
+from services.solve.near_miss import find_near_miss
+from services.solve.search import GapClosed, Proof, Search, SolveOptions, Verdict, relative_gap
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+
+_SECONDS_BETWEEN_KEEPS = 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    status: Status
+    method: str
+    reason: str = ""
+    objective: Fraction | None = None
+    bound: Fraction | None = None
+    gap: Fraction | None = None
+    solution: Point | None = None
+    proof: Proof | None = None
+    certificate: Certificate | None = None
+    solutions: list[Point] | None = None
+    complete: bool | None = None
+    conflict: list[str] | None = None
+    near_miss: tuple[Point, Violation] | None = None
+    stopped_by: StopReason | None = None
+    warnings: list[str] = field(default_factory=list)
+    extras: dict[str, Any] = field(default_factory=dict)
+
+
+def solve(
+    problem: Problem,
+    options: SolveOptions | None = None,
+    budget: Budget | None = None,
+    progress: Progress[Answer] | None = None,
+    *,
+    explain: bool = True,
+) -> Answer:
+    """Solve any model. A limit gives an answer with `stopped_by`, never an exception.
+
+    With `explain`, an infeasible model also gets a certificate and a conflict, where those are quick.
+    """
+    return _Run(problem, options or SolveOptions(), budget or Budget(), progress).finish(explain)
+
+
+class _Run:
+    def __init__(
+        self, problem: Problem, options: SolveOptions, budget: Budget, progress: Progress[Answer] | None
+    ) -> None:
+        self.problem, self.options, self.budget, self.progress = problem, options, budget, progress
+        self.search = Search.of(problem, budget, progress)
+        self.findings = self.search.findings
+        self.findings.method = options.method
+        self.verdict = Verdict(None)
+        self.listing = None
+        if options.solutions is None:
+            self.findings.gap = options.gap
+        else:
+            self.options = replace(options, gap=Fraction(0))
+            self.listing = Listing(self.search, None if options.solutions == "all" else options.solutions)
+        if progress is not None:
+            self.findings.on_change = self._publish
+        self._kept_value: Fraction | None = None
+        self._next_keep = 0.0
+
+    def finish(self, explain: bool) -> Answer:
+        try:
+            if self.options.start is not None:
+                replace(self.search, restore=lambda point: point).offer(self.options.start)
+            with suppress(GapClosed):
+                self._search()
+        except Stopped as stop:
+            return replace(self._answer(), stopped_by=stop.reason)
+        answer = self._answer()
+        return self._explained(answer) if answer.status == "infeasible" and explain else answer
+
+    def _search(self) -> None:
+        method = find_method(self.options.method)
+        listing = self.listing
+        if listing is None or self.problem.objective or self.options.method != "enumeration":
+            self.verdict = method(self.search, self.options)
+            if listing is None or self.verdict.proof is None or self.verdict.unbounded:
+                return
+            if self.findings.point is None:
+                listing.complete = True
+                return
+        list_solutions(listing, method, self.options)
+        if self.verdict.proof is None or listing.proof == "numerical":
+            self.verdict = Verdict(listing.proof)
+
+    def _publish(self) -> None:
+        """Show the figures, and hand over the answer: at once for a better point, else at a modest rate."""
+        now = time.monotonic()
+        if self.progress is not None and (now >= self._next_keep or self.findings.value != self._kept_value):
+            answer = self._answer()
+            found = {} if answer.solutions is None else {"solutions": len(answer.solutions)}
+            self.progress.report(objective=approximate(answer.objective), bound=approximate(answer.bound), **found)
+            self.progress.keep(answer)
+            self._kept_value = self.findings.value
+            self._next_keep = time.monotonic() + max(_SECONDS_BETWEEN_KEEPS, 20 * (time.monotonic() - now))
+
+    def _answer(self) -> Answer:
+        findings, verdict, sign = self.findings, self.verdict, self.problem.sign
+        value, point = findings.value, findings.point
+        proved = findings.bound if self.problem.objective else findings.problem.constant
+        if verdict.proof is None and value is not None and proved is not None and proved >= value:
+            verdict = Verdict("exact")
+        bound = proved
+        claimed = findings.claimed_bound
+        if claimed is not None and (value is None or claimed <= value) and (bound is None or claimed > bound):
+            bound = claimed
+        status: Status
+        if verdict.proof is None:
+            status = "unknown" if point is None else "feasible"
+        elif verdict.unbounded:
+            status, value, bound = "unbounded", None, None
+        else:
+            status, bound = "infeasible" if point is None else "optimal", value
+        certificate = self._in_user_terms(verdict.certificate)
+        warnings = list(findings.warnings)
+        near_miss = findings.near_miss if point is None else None
+        if near_miss is not None:
+            warnings.append(
+                f"floating-point solvers accept approximate_solution, but it {near_miss[1]}; if the data is "
+                "rounded, such as 0.333333 for 1/3, give exact fractions or widen that row"
+            )
+        return Answer(
+            status=status,
+            method=findings.method,
+            reason=findings.reason,
+            objective=None if value is None else sign * value,
+            bound=None if bound is None else sign * bound,
+            gap=None if value is None or bound is None else relative_gap(value, bound),
+            solution=point,
+            proof="exact" if verdict.certificate and not certificate else verdict.proof,
+            certificate=certificate,
+            solutions=None if self.listing is None else self.listing.points,
+            complete=None if self.listing is None else self.listing.complete,
+            near_miss=near_miss,
+            warnings=warnings,
+            extras=dict(findings.extras),
+        )
+
+    def _in_user_terms(self, certificate: Certificate | None) -> Certificate | None:
+        """A certificate of the search's model, which has quotient variables and minimises."""
+        congruences = [row.name for row in self.problem.constraints if row.modulus is not None]
+        added = [name for name in self.search.problem.variables if name not in self.problem.variables]
+        if isinstance(certificate, Tree):
+            nodes = [
+                node if node.value is None else replace(node, value=self.problem.sign * node.value)
+                for node in certificate.nodes
+            ]
+            return Tree(nodes, certificate.forms, dict(zip(congruences, added, strict=True)))
+        if isinstance(certificate, Ray):
+            return Ray({name: value for name, value in certificate.ray.items() if name not in added})
+        if isinstance(certificate, Rounding) and certificate.row in congruences:
+            return None
+        return certificate
+
+    def _explained(self, answer: Answer) -> Answer:
+        with suppress(Stopped):
+            if answer.near_miss is None:
+                self.findings.near_miss = find_near_miss(self.problem, self.budget)
+                answer = self._answer()
+            if not isinstance(answer.certificate, Farkas | Obstruction):
+                certificate = short_certificate(self.problem, self.budget) or answer.certificate
+                answer = replace(answer, certificate=certificate, proof="certificate" if certificate else answer.proof)
+            if self.progress is not None:
+                self.progress.keep(answer)
+            answer = replace(answer, conflict=minimal_conflict(self.problem, answer.certificate, self.budget))
+        return answer
