@@ -1,0 +1,59 @@
+"""The Flask application."""
+
+import logging
+import re
+import secrets
+
+from flask import Flask, Response, g, request
+
+from api.access import identify
+from api.context import Server
+from api.errors import handle_errors
+from api.routes import events, jobs, operations, submit
+from services.jobs.connection import Connection
+from services.jobs.dispatch import celery_app
+from services.jobs.settings import Settings
+
+_REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,100}")
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+
+_log = logging.getLogger(__name__)
+
+
+def create_app(settings: Settings, redis_url: str) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.url_map.merge_slashes = False
+    app.extensions["sublattice"] = Server(settings, Connection(redis_url), celery_app(redis_url))
+    app.before_request(_name_request)
+    app.before_request(identify)
+    app.after_request(_finish)
+    handle_errors(app)
+    for module in (submit, jobs, events, operations):
+        app.register_blueprint(module.routes)
+    return app
+
+
+def _name_request() -> None:
+    given = request.environ.get("HTTP_X_REQUEST_ID", "")
+    g.request_id = given if _REQUEST_ID.fullmatch(given) else secrets.token_hex(8)
+
+
+def _finish(response: Response) -> Response:
+    headers = response.headers
+    headers.add("X-Request-ID", g.request_id)
+    headers.add("X-Content-Type-Options", "nosniff")
+    headers.add("Content-Security-Policy", _POLICY)
+    headers.setdefault("Cache-Control", "no-store")
+    level = logging.INFO if response.status_code >= 400 else logging.DEBUG
+    if _log.isEnabledFor(level):
+        _log.log(
+            level,
+            "%s %s",
+            request.method,
+            request.path,
+            extra={"status": response.status_code, "request_id": g.request_id},
+        )
+    return response

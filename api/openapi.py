@@ -1,0 +1,230 @@
+"""The OpenAPI 3.1 document. `make openapi` writes it to openapi.yaml."""
+
+import json
+import sys
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import yaml
+
+from api.replies import MAX_WAIT_SECONDS
+from api.routes.jobs import DEFAULT_PAGE, LARGEST_PAGE
+from api.schemas import component_schemas, reference
+from services.contracts.contract import contracts
+from services.contracts.replies import STATES
+
+_ERRORS = {
+    400: "The body is not well-formed.",
+    401: "The server has API keys, and none of them was sent.",
+    403: "The server has no API keys, and the Host or Origin is foreign.",
+    404: "There is no such thing, or it belongs to another key.",
+    409: "There is no result to give.",
+    413: "The input is past a limit.",
+    415: "The Content-Encoding is not supported.",
+    422: "The input cannot be accepted. `field` or `line` says where.",
+    429: "The key has too many queued jobs, or submits too fast. See Retry-After.",
+    503: "Redis is down or full, or the server is busy. See Retry-After.",
+}
+_OF_UPLOADS = (400, 413, 415, 422, 429)
+_TEXT = {"type": "string"}
+_FILE = {"type": "string", "format": "binary"}
+
+
+def _parameter(name: str, place: str, description: str, schema: dict[str, Any] = _TEXT) -> dict[str, Any]:
+    return {"name": name, "in": place, "required": place == "path", "description": description, "schema": schema}
+
+
+def _json(description: str, schema: str) -> dict[str, Any]:
+    return {"description": description, "content": {"application/json": {"schema": reference(schema)}}}
+
+
+def _text(description: str, *media_types: str) -> dict[str, Any]:
+    return {"description": description, "content": {media_type: {"schema": _TEXT} for media_type in media_types}}
+
+
+def _operation(
+    name: str, summary: str, replies: dict[int, Any], errors: tuple[int, ...] = (), *, keyed: bool = True, **more: Any
+) -> dict[str, Any]:
+    codes = sorted({*errors, 403, *((401, 503) if keyed else ())})
+    responses = {**replies, **{code: {"$ref": f"#/components/responses/Error{code}"} for code in codes}}
+    return {
+        "operationId": name,
+        "summary": summary,
+        **({} if keyed else {"security": []}),
+        **more,
+        "responses": {str(code): response for code, response in responses.items()},
+    }
+
+
+def _upload(schema: dict[str, Any], examples: dict[str, Any], **parts: Any) -> dict[str, Any]:
+    form = {"type": "object", "properties": {"file": _FILE, **parts}}
+    content = {
+        "application/json": {"schema": schema, "examples": examples},
+        "multipart/form-data": {"schema": form},
+        "application/octet-stream": {"schema": _FILE},
+    }
+    return {"required": True, "description": "Any of these may be gzipped.", "content": content}
+
+
+def _submitting() -> dict[str, Any]:
+    examples: dict[str, Any] = {
+        f"{kind}-{name}": {"summary": example.title, "value": example.request(kind)}
+        for kind, contract in contracts().items()
+        for name, example in contract.examples.items()
+    }
+    first = next(iter(examples.values()))["value"]
+    kind = {"type": "string", "enum": list(contracts())}
+    once = _parameter("Idempotency-Key", "header", "A repeat with this key gets the same id and stores nothing.")
+    location = {"headers": {"Location": {"description": "Where to poll.", "schema": _TEXT}}}
+    request = {"type": "string", "description": "The JSON request without its problem."}
+    return {
+        "job": _operation(
+            "submitJob",
+            "Submit a job",
+            {
+                200: _json("With `wait`: the job ended in time.", "JobWithResult"),
+                202: _json("Stored.", "Job") | location,
+            },
+            (*_OF_UPLOADS, 404),
+            description="Any other query parameter or form field sets a limit (`seconds=60`), a label "
+            "(`label=team=ops`), `priority`, `webhook`, or one of the kind's options (`method=lattice`).",
+            parameters=[_wait(), _parameter("kind", "query", "What to do with a raw file.", kind), once],
+            requestBody=_upload(reference("Request"), examples, kind=kind, request=request, lots=_FILE, accounts=_FILE),
+        ),
+        "batch": _operation(
+            "submitBatch",
+            "Submit many jobs, all or none",
+            {202: _json("All are stored.", "Batch") | location},
+            _OF_UPLOADS,
+            parameters=[once],
+            requestBody={
+                "required": True,
+                "content": {"application/json": {"schema": reference("BatchRequest"), "example": {"jobs": [first]}}},
+            },
+        ),
+        "inspection": _operation(
+            "inspectProblem",
+            "Read a model without running it",
+            {200: _json("Its sizes, structure and warnings.", "Inspection")},
+            _OF_UPLOADS,
+            requestBody=_upload(
+                {"anyOf": [reference("Problem"), reference("Request")]}, {"model": {"value": first["problem"]}}
+            ),
+        ),
+    }
+
+
+def _wait() -> dict[str, Any]:
+    meaning = f"Wait up to this many seconds, at most {MAX_WAIT_SECONDS}, and add `result` to a job that has ended."
+    return _parameter("wait", "query", meaning, {"type": "number", "minimum": 0})
+
+
+def _listing() -> dict[str, Any]:
+    page = {"type": "integer", "minimum": 1, "default": DEFAULT_PAGE}
+    parameters = [
+        _parameter("state", "query", "Only jobs in this state.", {"type": "string", "enum": list(STATES)}),
+        _parameter("kind", "query", "Only jobs of this kind.", {"type": "string", "enum": list(contracts())}),
+        _parameter("label", "query", "Only jobs with this label: `name=value`, or `name` alone. May be repeated."),
+        _parameter("batch", "query", "Only the jobs of this batch."),
+        _parameter("limit", "query", f"The size of a page, at most {LARGEST_PAGE}.", page),
+        _parameter("cursor", "query", "The `next` of the page before."),
+    ]
+    return _operation(
+        "listJobs", "List jobs, newest first", {200: _json("A page.", "JobList")}, (422,), parameters=parameters
+    )
+
+
+def _paths() -> dict[str, Any]:
+    submitting = _submitting()
+    job = [_parameter("id", "path", "The job's id.")]
+
+    def on_job(name: str, summary: str, found: dict[str, Any], *errors: int, more: Any = ()) -> dict[str, Any]:
+        status = 200 if "content" in found else 204
+        return _operation(name, summary, {status: found}, (404, *errors), parameters=[*job, *more])
+
+    def plain(name: str, summary: str, found: dict[str, Any], *errors: int, keyed: bool = True) -> dict[str, Any]:
+        return {"get": _operation(name, summary, {200: found}, errors, keyed=keyed)}
+
+    resume = _parameter("Last-Event-ID", "header", "Start after this event.")
+    stream = {
+        "description": "Events `state` and `progress`, until the final state.",
+        "content": {"text/event-stream": {}},
+    }
+    file = _text("The file.", "text/plain", "text/csv")
+    as_sent = {
+        "description": "The request as JSON, with its file as text.",
+        "content": {"application/json": {"schema": {"type": "object"}}},
+    }
+    return {
+        "/v1/jobs": {"post": submitting["job"], "get": _listing()},
+        "/v1/jobs/{id}": {
+            "get": on_job("getJob", "Poll a job", _json("The job.", "JobWithResult"), 422, more=[_wait()]),
+            "delete": on_job("deleteJob", "Stop and remove a job", {"description": "Removed."}),
+        },
+        "/v1/jobs/{id}/result": {
+            "get": on_job("getResult", "The answer, or the best so far", _json("The result.", "Result"), 409)
+        },
+        "/v1/jobs/{id}/request": {"get": on_job("getRequest", "The job's input", as_sent)},
+        "/v1/jobs/{id}/artifacts/{name}": {
+            "get": on_job(
+                "getArtifact",
+                "A file that the job made",
+                file,
+                more=[_parameter("name", "path", "One of its `artifacts`.")],
+            )
+        },
+        "/v1/jobs/{id}/events": {"get": on_job("streamEvents", "Follow a job", stream, 422, more=[resume])},
+        "/v1/jobs/{id}/cancel": {
+            "post": on_job(
+                "cancelJob", "Stop a job and keep its best answer", _json("The job, in a final state.", "Job")
+            )
+        },
+        "/v1/batches": {"post": submitting["batch"]},
+        "/v1/batches/{id}": {
+            "get": _operation(
+                "getBatch",
+                "Poll a batch",
+                {200: _json("The batch.", "Batch")},
+                (404,),
+                parameters=[_parameter("id", "path", "The batch's id.")],
+            )
+        },
+        "/v1/problems/inspect": {"post": submitting["inspection"]},
+        "/v1/kinds": plain(
+            "listKinds", "The job kinds, with their options and examples", _json("The kinds.", "KindList")
+        ),
+        "/v1/stats": plain("getStats", "Counts of jobs and workers", _json("The counts.", "Stats")),
+        "/metrics": plain("getMetrics", "Prometheus metrics", _text("The text format.", "text/plain")),
+        "/healthz": plain("getHealth", "Whether the API runs", _json("It does.", "Health"), keyed=False),
+        "/readyz": plain(
+            "getReadiness", "Whether a job would be stored", _json("It would.", "Health"), 503, keyed=False
+        ),
+    }
+
+
+@cache
+def openapi_text() -> str:
+    problem = {"application/problem+json": {"schema": reference("ProblemDetails")}}
+    document = {
+        "openapi": "3.1.0",
+        "info": {
+            "title": "Sublattice",
+            "version": version("sublattice"),
+            "description": "Integer programming as jobs. Numbers are exact, and a result says how far it is proved.",
+        },
+        "security": [{"key": []}, {}],
+        "paths": _paths(),
+        "components": {
+            "securitySchemes": {"key": {"type": "http", "scheme": "bearer"}},
+            "responses": {f"Error{code}": {"description": text, "content": problem} for code, text in _ERRORS.items()},
+            "schemas": component_schemas(),
+        },
+    }
+    unshared = json.loads(json.dumps(document))  # YAML would write a shared object as an alias
+    body = yaml.safe_dump(unshared, sort_keys=False, default_flow_style=None, width=120, allow_unicode=True)
+    return f"# Generated from the contracts by `make openapi`.\n{body}"
+
+
+if __name__ == "__main__":
+    sys.stdout.write(openapi_text())

@@ -1,0 +1,94 @@
+"""Reading, listing, cancelling and deleting jobs."""
+
+from flask import Blueprint, Response, request
+
+from api.body import number_parameter, only_parameters
+from api.context import store
+from api.errors import RefusalError
+from api.replies import find_job, job_text, missing, reply, waited_for
+from services.contracts.contract import find_contract
+from services.contracts.replies import STATES
+from services.jobs.store import index_name
+from services.model.errors import InputError, quoted, unknown_name
+
+routes = Blueprint("jobs", __name__)
+
+FILTERS = ("state", "kind", "label", "batch")
+DEFAULT_PAGE = 50
+LARGEST_PAGE = 1000
+
+_LONGEST_CURSOR = 18
+
+
+@routes.get("/v1/jobs")
+def list_jobs() -> Response:
+    only_parameters((*FILTERS, "limit", "cursor"))
+    for state in request.args.getlist("state"):
+        if state not in STATES:
+            raise InputError(
+                f"{unknown_name('state', state, STATES)} (the states are {', '.join(STATES)})", field="state"
+            )
+    for kind in request.args.getlist("kind"):
+        find_contract(kind)
+    cursor = request.args.get("cursor")
+    if cursor and not (cursor.isascii() and cursor.isdigit() and len(cursor) <= _LONGEST_CURSOR):
+        raise InputError("must be the 'next' of an earlier page", field="cursor")
+    indexes = [index_name(name, value) for name in FILTERS for value in request.args.getlist(name)]
+    limit = min(int(number_parameter("limit", DEFAULT_PAGE, 1)), LARGEST_PAGE)
+    jobs, following = store().page(indexes, int(cursor) if cursor else None, limit)
+    return reply({"jobs": [job.public() for job in jobs], "next": following})
+
+
+@routes.get("/v1/jobs/<job_id>")
+def get_job(job_id: str) -> Response:
+    job = waited_for(find_job(job_id), number_parameter("wait", 0, 0))
+    return reply(job_text(job, with_result="wait" in request.args))
+
+
+@routes.get("/v1/jobs/<job_id>/result")
+def get_result(job_id: str) -> Response:
+    job = find_job(job_id)
+    if (result := store().result(job)) is not None:
+        return reply(result)
+    if error := job.parsed("error"):
+        raise RefusalError(409, "job-failed", f"the job failed: {error['message']}")
+    if job.final:
+        raise RefusalError(409, "no-result", "the job was cancelled before it had an answer")
+    raise RefusalError(409, "no-result", f"the job is {job.state} and has no answer yet", {"Retry-After": "1"})
+
+
+@routes.get("/v1/jobs/<job_id>/request")
+def get_request(job_id: str) -> Response:
+    text = store().data(find_job(job_id), "request")
+    if text is None:
+        raise missing("job", job_id)
+    return reply(text)
+
+
+@routes.get("/v1/jobs/<job_id>/artifacts/<name>")
+def get_artifact(job_id: str, name: str) -> Response:
+    job = find_job(job_id)
+    names = job.parsed("artifacts", [])
+    text = store().data(job, f"artifact:{name}") if name in names else None
+    if text is None:
+        raise RefusalError(
+            404, "not-found", f"the job has no artifact {quoted(name)}; it has {', '.join(names) or 'none'}"
+        )
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(text, headers=headers, mimetype="text/csv" if name.endswith(".csv") else "text/plain")
+
+
+@routes.post("/v1/jobs/<job_id>/cancel")
+def cancel_job(job_id: str) -> Response:
+    job = store().cancel(find_job(job_id))
+    if job is None:
+        raise missing("job", job_id)
+    return reply(job.public())
+
+
+@routes.delete("/v1/jobs/<job_id>")
+def delete_job(job_id: str) -> Response:
+    store().delete(find_job(job_id))
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response

@@ -1,0 +1,1 @@
+"""The `sublattice` command."""

@@ -1,0 +1,54 @@
+"""Showing and saving a result."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Mapping
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cli.exits import FAILED, OTHER_STATUS, SUCCESS
+from cli.files import write_file
+from cli.readable import describe, printable
+from services.model.numbers import non_decimal_factor, to_decimal
+
+_SOLUTION_DIGITS = 25
+
+
+def show_result(kind: str, text: bytes, artifacts: Callable[[], Mapping[str, bytes]], options: Namespace) -> int:
+    """Print first, so that a file that cannot be written does not cost the answer."""
+    result = json.loads(text)
+    if options.json:
+        sys.stdout.buffer.write(text + b"\n")
+    else:
+        print("\n".join(printable(line) for line in describe(kind, result)))
+    solution = (
+        solution_file(result["solution"], result.get("objective")) if result.get("solution") is not None else None
+    )
+    if options.out:
+        files = {"result.json": text + b"\n", **artifacts(), **({"solution.sol": solution} if solution else {})}
+        for name, data in files.items():
+            write_file(Path(options.out) / Path(name).name, data)
+    if options.solution and solution:
+        write_file(Path(options.solution), solution)
+    elif options.solution:
+        print(f"sublattice: there is no solution to write to {options.solution}", file=sys.stderr)
+    if result.get("valid") is False:
+        return FAILED
+    return OTHER_STATUS if options.require not in (None, result.get("status")) else SUCCESS
+
+
+def solution_file(solution: Mapping[str, Any], objective: Any) -> bytes:
+    """SCIP's format. A value with no finite decimal expansion is rounded."""
+    head = [] if objective is None else [f"objective value: {_decimal(objective)}"]
+    return "\n".join([*head, *(f"{name} {_decimal(value)}" for name, value in solution.items()), ""]).encode()
+
+
+def _decimal(number: Any) -> str:
+    value = Fraction(number)
+    if non_decimal_factor(value) == 1:
+        return to_decimal(value)
+    with localcontext(prec=_SOLUTION_DIGITS):
+        return str(Decimal(value.numerator) / value.denominator)

@@ -1,0 +1,35 @@
+"""`sublattice api` and `sublattice worker`."""
+
+import os
+from argparse import Namespace
+
+from services.jobs.settings import PREFIX, Settings, load_settings
+from services.model.errors import InputError
+
+
+def environment_for(options: Namespace) -> dict[str, str]:
+    """The environment, with the settings that were given as flags."""
+    flags = {name: getattr(options, name, None) for name in ("host", "port", "workers", "data_dir")}
+    return {**os.environ, **{PREFIX + name.upper(): value for name, value in flags.items() if value is not None}}
+
+
+def _prepare(options: Namespace) -> tuple[Settings, str]:
+    settings = load_settings(environment_for(options))
+    if settings.redis_url is None:
+        raise InputError("set SUBLATTICE_REDIS_URL, or use 'sublattice serve', which starts a Redis of its own")
+    os.chdir("/")  # Celery imports from the current folder, which may have an api/ or services/ of its own
+    return settings, settings.redis_url
+
+
+def api(options: Namespace) -> int:
+    from api.serving import run_api
+
+    run_api(*_prepare(options), options.descriptor)
+    return 0
+
+
+def worker(options: Namespace) -> int:
+    prepared = _prepare(options)
+    from workers.app import run_worker
+
+    return run_worker(*prepared)

@@ -1,0 +1,1 @@
+"""Request and result schemas: the wire contract."""

@@ -1,0 +1,1 @@
+"""One module for each job kind, named after it, with its `CONTRACT`."""

@@ -1,0 +1,88 @@
+"""`solve`: the optimum of a model, and how far it is proved."""
+
+from fractions import Fraction
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field, PlainValidator, WithJsonSchema
+
+from services.contracts.base import Input, Number, Output, Proof, Result, Status
+from services.contracts.certificates import Certificate
+from services.contracts.contract import Contract, Example
+from services.contracts.points import check_start
+from services.contracts.sample_models import HIKER, market_split
+from services.model.errors import InputError
+from services.model.limits import MAX_SOLUTIONS
+from services.model.problem import Problem
+
+Method = Literal["auto", "ortools", "lattice", "enumeration", "branch-and-bound"]
+
+
+def _count(value: object) -> object:
+    if value != "all" and not (type(value) is int and 1 <= value <= MAX_SOLUTIONS):
+        raise ValueError(f"must be 'all' or a whole number from 1 to {MAX_SOLUTIONS}")
+    return value
+
+
+SolutionCount = Annotated[
+    int | Literal["all"],
+    PlainValidator(_count),
+    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1, "maximum": MAX_SOLUTIONS}, {"const": "all"}]}),
+]
+
+
+class SolveOptions(Input):
+    method: Method = Field("auto", description="`auto` reads the model's structure and chooses.")
+    backend: Literal["scip", "highs", "cp-sat"] = Field("scip", description="The OR-Tools solver, where one is used.")
+    start: dict[str, Number] | None = Field(None, description="A feasible point. Variables left out are zero.")
+    gap: Number = Field(Fraction(0), description="Stop once the relative gap is at most this.")
+    solutions: SolutionCount | None = Field(None, description="List the best N, or `all` optimal solutions.")
+
+
+class ApproximateSolution(Output):
+    """A point that floating-point solvers accept, though the model is exactly infeasible there."""
+
+    solution: dict[str, Number]
+    violation: Number
+    violation_approx: float | None
+    violates: str
+
+
+class SolveResult(Result):
+    """Some methods add fields of their own, such as their tree."""
+
+    model_config = ConfigDict(extra="allow")
+
+    status: Status = "unknown"
+    objective: Number | None = None
+    objective_approx: float | None = None
+    bound: Number | None = None
+    gap: Number | None = None
+    proof: Proof | None = None
+    method: str | None = Field(None, description="The method that ran.")
+    reason: str = Field("", description="Why `auto` chose it.")
+    solution: dict[str, Number] | None = None
+    solutions: list[dict[str, Number]] | None = None
+    complete: bool | None = Field(None, description="Whether `solutions` holds all that were asked for.")
+    conflict: list[str] | None = Field(None, description="Rows that cannot hold together, though any fewer can.")
+    approximate_solution: ApproximateSolution | None = None
+    certificate: Certificate | None = None
+
+
+def _check(problem: Problem, options: SolveOptions) -> None:
+    if not 0 <= options.gap <= 1:
+        raise InputError("must be a share between 0 and 1, such as 0.01 for 1%", field="options.gap")
+    check_start(problem, options.start)
+
+
+CONTRACT = Contract(
+    kind="solve",
+    summary="Find the optimum, or prove that there is none.",
+    options=SolveOptions,
+    result=SolveResult,
+    check=_check,
+    examples={
+        "hiker": Example("A knapsack with two limits", HIKER),
+        "market-split": Example("A market split that stalls branching solvers", market_split(rows=6, seed=1)),
+        "coins": Example("Every way to pay 22 with 3, 7 and 9", {"A": [[3, 7, 9]], "b": [22]}, {"solutions": "all"}),
+    },
+)

@@ -1,0 +1,27 @@
+"""Points and names given in a request's options, checked against its model."""
+
+from collections.abc import Collection, Iterable, Mapping
+from fractions import Fraction
+
+from services.model.check import violations
+from services.model.errors import InputError, unknown_name
+from services.model.numbers import ZERO
+from services.model.problem import Problem
+
+
+def check_names(what: str, names: Iterable[str], known: Collection[str], field: str) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(unknown_name(what, name, known), field=field)
+
+
+def completed(problem: Problem, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
+    """A whole point, in which the variables left out are zero."""
+    return {name: values.get(name, ZERO) for name in problem.variables}
+
+
+def check_start(problem: Problem, start: Mapping[str, Fraction] | None) -> None:
+    if start is not None:
+        check_names("variable", start, problem.variables, "options.start")
+        if violation := next(violations(problem, completed(problem, start)), None):
+            raise InputError(f"the start is not feasible: it {violation}", field="options.start")

@@ -1,0 +1,103 @@
+"""The three forms of a model in a request, and the form in which results return one."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, NotRequired, TypeVar
+
+from pydantic import BeforeValidator, ConfigDict, Discriminator, StrictStr, Tag, TypeAdapter, with_config
+from typing_extensions import TypedDict
+
+from services.contracts.base import Name, Number, Output, validated
+from services.formats.builder import Reading
+from services.formats.json_model import write_constraint, write_named
+from services.formats.reader import read_document
+from services.model.problem import Constraint, Operator, Problem, Sense
+
+_CLOSED = ConfigDict(extra="forbid")
+Item = TypeVar("Item")
+OneOrList = Annotated[
+    Annotated[Item, Tag("<one>")] | Annotated[list[Item], Tag("<list>")],
+    Discriminator(lambda value: "<list>" if isinstance(value, list) else "<one>"),
+]
+VariableType = Literal["integer", "binary", "continuous"]
+
+
+@with_config(_CLOSED)
+class TextProblem(TypedDict):
+    """An MPS or CPLEX LP file. Its content decides the format."""
+
+    format: NotRequired[Literal["lp", "mps"]]
+    text: StrictStr
+
+
+@with_config(_CLOSED)
+class VariableEntry(TypedDict, total=False):
+    """An integer from 0 upwards, unless it says otherwise. null means no bound."""
+
+    type: VariableType
+    lower: Number | None
+    upper: Number | None
+
+
+@with_config(_CLOSED)
+class ConstraintEntry(TypedDict):
+    """A row. With `modulus` it is a congruence."""
+
+    name: NotRequired[Name | None]
+    terms: dict[str, Number]
+    op: Operator
+    rhs: Number
+    modulus: NotRequired[Number | None]
+
+
+@with_config(_CLOSED)
+class NamedProblem(TypedDict):
+    """Variables and rows by name. With no objective the question is feasibility."""
+
+    name: NotRequired[StrictStr]
+    sense: NotRequired[Sense]
+    objective: NotRequired[dict[str, Number] | None]
+    constant: NotRequired[Number]
+    variables: dict[Name, VariableEntry]
+    constraints: NotRequired[list[ConstraintEntry]]
+
+
+@with_config(_CLOSED)
+class MatrixProblem(TypedDict):
+    """`A x op b`, over variables x1..xn and rows c1..cm."""
+
+    A: list[list[Number]]
+    b: list[Number]
+    op: NotRequired[OneOrList[Operator]]
+    c: NotRequired[list[Number] | None]
+    lower: NotRequired[OneOrList[Number | None]]
+    upper: NotRequired[OneOrList[Number | None]]
+    type: NotRequired[OneOrList[VariableType]]
+    sense: NotRequired[Sense]
+    constant: NotRequired[Number]
+
+
+AnyProblem = TextProblem | NamedProblem | MatrixProblem
+
+_TEXT = TypeAdapter(TextProblem)
+_NAMED = TypeAdapter(NamedProblem)
+_MATRIX = TypeAdapter(MatrixProblem)
+
+
+def read_problem(document: object) -> Reading:
+    """Check the shape of a request's `problem`, and read it."""
+    keys = document.keys() if isinstance(document, Mapping) else set()
+    shape: TypeAdapter[Any] = _TEXT if keys & {"text", "format"} else _MATRIX if keys & {"A", "b"} else _NAMED
+    return read_document(validated(shape, document, "problem"))
+
+
+ProblemOutput = Annotated[
+    NamedProblem, BeforeValidator(lambda value: write_named(value) if isinstance(value, Problem) else value)
+]
+ConstraintOutput = Annotated[
+    ConstraintEntry, BeforeValidator(lambda value: write_constraint(value) if isinstance(value, Constraint) else value)
+]
+
+
+class AffineForm(Output):
+    terms: dict[str, Number]
+    constant: Number

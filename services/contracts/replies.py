@@ -1,0 +1,147 @@
+"""The schemas of replies that are not results: jobs, batches, counts and errors."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from services.contracts.base import Output
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+STATES: tuple[State, ...] = ("queued", "running", "succeeded", "failed", "cancelled")
+FINAL_STATES: tuple[State, ...] = ("succeeded", "failed", "cancelled")
+
+
+class Limits(Output):
+    seconds: float
+    memory_mb: int
+    threads: int
+
+
+class JobError(Output):
+    code: str
+    message: str
+    field: str | None = None
+    line: int | None = None
+
+
+class Delivery(Output):
+    at: str
+    status: int | None = Field(description="The receiver's HTTP status, if it answered.")
+    error: str | None
+
+
+class WebhookState(Output):
+    url: str
+    state: Literal["waiting", "pending", "delivered", "failed"]
+    secret: str | None = Field(description="The signing secret, if the server made one for this job.")
+    deliveries: list[Delivery]
+
+
+class Job(Output):
+    """The state says what happened to the job. The result's `status` says what is true of the problem."""
+
+    id: str
+    kind: str
+    state: State
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
+    expires_at: str | None = Field(description="When the job will be removed. Set once it has ended.")
+    attempt: int = Field(description="How many times a worker has started it.")
+    priority: int
+    limits: Limits
+    labels: dict[str, str]
+    batch: str | None
+    warnings: list[str] = Field(description="What was noticed when the request was read.")
+    progress: dict[str, Any] = Field(description="The engine's latest figures, all approximate.")
+    summary: dict[str, Any] = Field(description="The result's status, objective, proof and method, where it has them.")
+    error: JobError | None
+    artifacts: list[str]
+    webhook: WebhookState | None
+
+
+class JobList(Output):
+    jobs: list[Job]
+    next: str | None = Field(description="The cursor for the next page, if there may be one.")
+
+
+class Batch(Output):
+    id: str
+    state: Literal["queued", "running", "succeeded", "failed", "cancelled"] = Field(
+        description="Final once every job is: `failed` if any failed, else `cancelled` if any was, else `succeeded`."
+    )
+    total: int
+    counts: dict[State, int]
+    jobs: list[str] = Field(description="The jobs' ids, in the order of the requests.")
+
+
+class Minute(Output):
+    at: str
+    succeeded: int = 0
+    failed: int = 0
+    cancelled: int = 0
+
+
+class Stats(Output):
+    """Counts of the caller's own jobs, and the workers that all callers share."""
+
+    jobs: dict[State, int]
+    queue_depth: int
+    workers: int = Field(description="Live worker processes.")
+    slots: int = Field(description="How many jobs they can run at once.")
+    throughput: list[Minute] = Field(description="Jobs ended in each minute of the last hour, oldest first.")
+
+
+class Inspection(Output):
+    format: str
+    name: str
+    sense: Literal["min", "max"]
+    has_objective: bool
+    rows: int
+    columns: int
+    integers: int
+    binaries: int
+    continuous: int
+    nonzeros: int
+    equations: int
+    congruences: int
+    unbounded_integers: int
+    badly_scaled: bool = Field(description="Whether the numbers strain floating-point solvers.")
+    narrow_rows: int = Field(description="Rows that few integer points meet, which is where lattices gain.")
+    variable_names: list[str] = Field(description="The first 200.")
+    row_names: list[str] = Field(description="The first 200.")
+    warnings: list[str]
+
+
+class KindExample(Output):
+    name: str
+    title: str
+    request: dict[str, Any]
+
+
+class Kind(Output):
+    kind: str
+    summary: str
+    options: dict[str, Any] = Field(description="The JSON Schema of the options.")
+    examples: list[KindExample]
+
+
+class KindList(Output):
+    kinds: list[Kind]
+
+
+class Health(Output):
+    status: Literal["ok"] = "ok"
+
+
+class ProblemDetails(Output):
+    """An error, as in RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    code: str
+    field: str | None = None
+    line: int | None = None
+    request_id: str

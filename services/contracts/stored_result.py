@@ -1,0 +1,16 @@
+"""Changing the head of a result that is already JSON text, without reading the rest."""
+
+import re
+
+from services.model.budget import StopReason
+
+_HEAD = re.compile(rb'\{"partial":(?:true|false),"stopped_by":(null|"[a-z]+")')
+
+
+def marked(result: bytes, *, partial: bool = False, stopped_by: StopReason | None = None) -> bytes:
+    """The result with `partial` set, and with `stopped_by` too if that is given."""
+    head = _HEAD.match(result)
+    if head is None:
+        raise ValueError("a stored result must open with partial and stopped_by")
+    reason = head[1] if stopped_by is None else f'"{stopped_by}"'.encode()
+    return b'{"partial":%s,"stopped_by":%s%s' % (b"true" if partial else b"false", reason, result[head.end() :])

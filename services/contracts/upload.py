@@ -1,0 +1,106 @@
+"""From what a caller sends (JSON, files, and `name=value` pairs) to one request document."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from services.contracts.base import Input
+from services.contracts.contract import Contract, find_contract
+from services.contracts.request import RequestedLimits
+from services.formats.json_text import loads
+from services.formats.text import decode
+from services.model.errors import InputError, MalformedJsonError, quoted
+
+
+@dataclass(frozen=True)
+class Upload:
+    """`request` is JSON. A JSON `file` is a problem, or a whole request. `fields` override both."""
+
+    request: bytes | None = None
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    fields: Sequence[tuple[str, str]] = ()
+
+
+def looks_like_json(text: str) -> bool:
+    return text[:4096].lstrip("\ufeff \t\r\n").startswith(("{", "["))
+
+
+def assemble(upload: Upload) -> Any:
+    document = {} if upload.request is None else loads(decode(upload.request))
+    if not isinstance(document, dict):
+        return document
+    texts = {name: _decoded(name, data) for name, data in upload.files.items()}
+    if texts and "problem" in document:
+        raise InputError("the problem was given twice, as a file and in the request", field="problem")
+    if list(texts) == ["file"] and looks_like_json(texts["file"]):
+        inner = loads(texts.pop("file"))
+        whole = isinstance(inner, dict) and inner.keys() & {"kind", "problem"}
+        document = {**inner, **document} if whole else {**document, "problem": inner}
+    document.update((name, value) for name, value in upload.fields if name == "kind")
+    if "kind" not in document:
+        raise InputError("say what to do with the problem, for example with ?kind=solve", field="kind")
+    contract = find_contract(document["kind"])
+    if texts:
+        document["problem"] = contract.from_files(texts)
+    for name, value in upload.fields:
+        if name != "kind":
+            _set_field(document, contract, name, value)
+    return document
+
+
+def _decoded(name: str, data: bytes) -> str:
+    try:
+        return decode(data)
+    except InputError as error:
+        error.field = name
+        raise
+
+
+def _set_field(document: dict[str, Any], contract: Contract, name: str, text: str) -> None:
+    """A field is a limit, a label, the priority, the webhook, or else one of the kind's options."""
+    if name == "webhook":
+        document[name] = text
+    elif name == "priority":
+        document[name] = _literal(text)
+    elif name == "label":
+        label, _, value = text.partition("=")
+        _section(document, "labels")[label] = value
+    elif name in RequestedLimits.model_fields:
+        _section(document, "limits")[name] = _literal(text)
+    else:
+        _section(document, "options")[name] = _option(text, _option_shapes(contract.options).get(name, []))
+
+
+def _section(document: dict[str, Any], name: str) -> dict[str, Any]:
+    if document.get(name) is None:
+        document[name] = {}
+    section = document[name]
+    if not isinstance(section, dict):
+        raise InputError("must be a JSON object", field=name)
+    return section
+
+
+@cache
+def _option_shapes(options: type[Input]) -> dict[str, list[dict[str, Any]]]:
+    return {name: shape.get("anyOf", [shape]) for name, shape in options.model_json_schema()["properties"].items()}
+
+
+def _option(text: str, shapes: list[dict[str, Any]]) -> Any:
+    """JSON, or a plain word. A list may also be written with commas alone, as in `keep=x,y`."""
+    if text.lstrip().startswith(("{", "[")):
+        try:
+            return loads(text)
+        except MalformedJsonError as error:
+            raise InputError(f"{quoted(text)} is {error.message}", field="options") from None
+    for shape in shapes:
+        if shape.get("type") == "array":
+            return [_option(item.strip(), [shape.get("items", {})]) for item in text.split(",") if item.strip()]
+    return text if any(shape.get("type") == "string" for shape in shapes) else _literal(text)
+
+
+def _literal(text: str) -> Any:
+    with suppress(MalformedJsonError):
+        return loads(text)
+    return text

@@ -1,0 +1,27 @@
+"""One module for each job kind, named after it: contract in, engine call, contract out.
+
+Each has `handle(problem, options, budget, progress) -> Outcome`. A handler may let `Stopped` escape, and
+the job then keeps the last outcome given to `progress.keep`. An `InputError` fails the job with its message.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from services.contracts.base import Result
+from services.model.budget import Budget, Progress
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    artifacts: Mapping[str, str] = field(default_factory=dict)
+
+
+Handler = Callable[[Any, Any, Budget, Progress[Outcome]], Outcome]
+
+
+def find_handler(kind: str) -> Handler:
+    handler: Handler = import_module(f"{__name__}.{kind.replace('-', '_')}").handle
+    return handler

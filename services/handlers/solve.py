@@ -1,0 +1,33 @@
+"""The `solve` job."""
+
+from services.contracts.base import wire_value
+from services.contracts.kinds import solve as contract
+from services.contracts.points import completed
+from services.handlers import Outcome
+from services.model.budget import Budget, Progress
+from services.model.numbers import approximate
+from services.model.problem import Problem
+from services.solve.search import SolveOptions
+from services.solve.solver import Answer, solve
+
+
+def handle(problem: Problem, options: contract.SolveOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
+    start = None if options.start is None else completed(problem, options.start)
+    chosen = SolveOptions(options.method, options.backend, start, options.gap, options.solutions)
+    return _outcome(
+        solve(problem, chosen, budget, Progress(progress.report, lambda so_far: progress.keep(_outcome(so_far))))
+    )
+
+
+def _outcome(answer: Answer) -> Outcome:
+    fields = {name: getattr(answer, name) for name in contract.SolveResult.model_fields if hasattr(answer, name)}
+    if answer.near_miss is not None:
+        point, violation = answer.near_miss
+        fields["approximate_solution"] = {
+            "solution": point,
+            "violation": violation.amount,
+            "violation_approx": approximate(violation.amount),
+            "violates": violation.what,
+        }
+    fields["objective_approx"] = approximate(answer.objective)
+    return Outcome(contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}))

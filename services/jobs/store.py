@@ -1,0 +1,186 @@
+"""Jobs as their owner sees them. Another owner's job does not exist."""
+
+import hashlib
+import json
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote
+
+from services.contracts.replies import FINAL_STATES, STATES
+from services.contracts.stored_result import marked
+from services.jobs.admission import Admission
+from services.jobs.connection import PREFIX, Connection
+from services.jobs.record import FORMAT_VERSION, Record, new_ids, timestamp
+from services.model.errors import InputError
+
+# The queue is ordered by priority, and then by when each job would end if it started on arrival and used
+# its whole time limit. So a job with a short limit passes long ones, and none waits for ever.
+_RANK_PER_PRIORITY = 10**13
+_LONGEST_BLOCK_SECONDS = 2.0
+_CANCEL_SECONDS = 0.9
+# A job that fails through no fault of its input still shows the best answer that it reached.
+_FAULTS = ("crashed", "worker-lost", "internal-error")
+
+
+class QueueFullError(Exception):
+    """The owner has as many queued jobs as it may."""
+
+
+class KeyReusedError(InputError):
+    """An Idempotency-Key came back with another request."""
+
+    code = "idempotency-key-reused"
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """The id of the job or batch. A repeat stored nothing, and has no `first` job."""
+
+    id: str
+    wake_ups: int = 0
+    first: Record | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    number: int
+    name: str
+    data: dict[str, Any]
+
+
+def index_name(what: str, value: str) -> str:
+    return f"{what}:{quote(value, safe='')}"
+
+
+class JobStore:
+    def __init__(self, connection: Connection, owner: str) -> None:
+        self.connection, self.redis, self.owner = connection, connection.redis, quote(owner, safe="")
+
+    def submit(
+        self,
+        admissions: Sequence[Admission],
+        *,
+        retention_days: float,
+        as_batch: bool = False,
+        idempotency_key: str | None = None,
+        max_queued: int = 0,
+        request_id: str = "",
+    ) -> Receipt:
+        batch = new_ids(1)[0] if as_batch else ""
+        claim = f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else ""
+        digest = _digest([str(as_batch), *(admission.fields["digest"] for admission in admissions)])
+        shared = {"format": FORMAT_VERSION, "retention": round(retention_days * 86_400_000), "request_id": request_id}
+        arguments: list[Any] = [self.owner, batch, claim, digest, max_queued, len(admissions)]
+        for job_id, admission in zip(new_ids(len(admissions)), admissions, strict=True):
+            given = admission.fields
+            fields = {**shared, **_stored_fields(given, batch)}
+            offset = round(given["limits"]["seconds"] * 1000) - given["priority"] * _RANK_PER_PRIORITY
+            arguments += [
+                job_id,
+                offset,
+                admission.request,
+                len(fields),
+                *(part for pair in fields.items() for part in pair),
+            ]
+        outcome, *rest = self.connection.run("submit", *arguments)
+        if outcome == b"full":
+            raise QueueFullError(f"at most {max_queued} jobs may be queued for one key")
+        if outcome == b"conflict":
+            raise KeyReusedError("this key was already used for a different request", field="Idempotency-Key")
+        if outcome == b"repeat":
+            return Receipt(rest[0].decode())
+        return Receipt(rest[0].decode(), rest[1], Record.of(rest[2]))
+
+    def get(self, job_id: str) -> Record | None:
+        reply = self.redis.hgetall(f"{PREFIX}job:{job_id}")
+        return Record.of(reply) if reply.get(b"owner") == self.owner.encode() else None
+
+    def wait(self, job: Record, seconds: float) -> Record | None:
+        """The job once it has ended or the time is up. None if it was deleted meanwhile."""
+        deadline = time.monotonic() + seconds
+        latest: Record | None = job
+        while latest is not None and not latest.final and (left := deadline - time.monotonic()) > 0:
+            self.events(job, latest.last_event, left)
+            latest = self.get(job.id)
+        return latest
+
+    def events(self, job: Record, after: int, seconds: float) -> list[Event]:
+        """The next events. This may return none well before `seconds` have passed."""
+        block = max(1, round(1000 * min(seconds, _LONGEST_BLOCK_SECONDS))) if seconds > 0 else None
+        streams = self.redis.xread({f"{PREFIX}events:{job.id}": f"{after}-0"}, count=500, block=block)
+        return [
+            Event(
+                int(key.partition(b"-")[0]),
+                entry[b"event"].decode(),
+                {**json.loads(entry[b"data"]), "at": timestamp(entry[b"at"])},
+            )
+            for _, entries in streams or ()
+            for key, entry in entries
+        ]
+
+    def data(self, job: Record, name: str) -> bytes | None:
+        """The `request`, or an `artifact:NAME`."""
+        found: bytes | None = self.redis.hget(f"{PREFIX}data:{job.id}", name)
+        return found
+
+    def result(self, job: Record) -> bytes | None:
+        if job.state == "failed" and job.parsed("error")["code"] not in _FAULTS:
+            return None
+        result = self.data(job, "result")
+        if result is None or job.state == "succeeded":
+            return result
+        return marked(result, stopped_by="cancel") if job.state == "cancelled" else marked(result, partial=True)
+
+    def cancel(self, job: Record) -> Record | None:
+        """Give the worker a moment to hand in its best answer, and otherwise end the job without it."""
+        self.connection.run("cancel", job.id, "ask")
+        self.wait(job, _CANCEL_SECONDS)
+        self.connection.run("cancel", job.id, "force")
+        return self.get(job.id)
+
+    def delete(self, job: Record) -> None:
+        self.connection.run("delete", job.id)
+
+    def page(self, indexes: Sequence[str], before: int | None, limit: int) -> tuple[list[Record], str | None]:
+        """The jobs that are in all of the indexes, newest first, and the cursor for more."""
+        start = "+inf" if before is None else before
+        jobs, cursor = self.connection.run("list", self.owner, start, limit, *(indexes or ["all"]))
+        return [Record.of(job) for job in jobs], cursor.decode() or None
+
+    def batch(self, batch_id: str) -> dict[str, Any] | None:
+        """In the shape of `services.contracts.replies.Batch`."""
+        with self.redis.pipeline() as both:
+            both.hgetall(f"{PREFIX}batch:{batch_id}")
+            both.zrange(f"{PREFIX}index:{self.owner}:{index_name('batch', batch_id)}", 0, -1)
+            fields, members = both.execute()
+        if not members:
+            return None
+        counts = {state: int(fields.get(state.encode(), 0)) for state in STATES}
+        if sum(counts[state] for state in FINAL_STATES) == len(members):
+            state = next(state for state in ("failed", "cancelled", "succeeded") if counts[state])
+        else:
+            state = "queued" if counts["queued"] == len(members) else "running"
+        jobs = [member.decode() for member in members]
+        return {"id": batch_id, "state": state, "total": len(jobs), "counts": counts, "jobs": jobs}
+
+
+def _digest(parts: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+
+def _stored_fields(given: dict[str, Any], batch: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        name: json.dumps(given[name]) for name in ("limits", "labels", "warnings", "webhook") if name in given
+    }
+    fields |= {"kind": given["kind"], "priority": given["priority"], "indexes": " ".join(_indexes(given, batch))}
+    return {**fields, "batch": batch} if batch else fields
+
+
+def _indexes(given: dict[str, Any], batch: str) -> Iterator[str]:
+    yield from ("all", index_name("kind", given["kind"]))
+    for name, value in given["labels"].items():
+        yield from (index_name("label", name), index_name("label", f"{name}={value}"))
+    if batch:
+        yield index_name("batch", batch)

@@ -1,0 +1,133 @@
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import httpx
+import psutil
+import pytest
+
+from tests.support import data, peers
+from tests.support.processes import SUBLATTICE, clean_environment, eventually, sublattice
+from tests.support.requests import HIKER, QUICK, endless
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A user's folder, with packages of the same names as ours."""
+    for name in ("api", "services", "workers", "cli"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "__init__.py").write_text("raise SystemExit('the wrong package was imported')")
+    (tmp_path / "hiker.lp").write_text(HIKER["text"])
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def wheel_site(tmp_path_factory):
+    """The built wheel, unpacked where it comes before the checkout."""
+    work = tmp_path_factory.mktemp("wheel")
+    shutil.copytree(
+        data.ROOT, work / "source", ignore=shutil.ignore_patterns(".*", "*.egg-info", "build", "__pycache__")
+    )
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", work, work / "source"],
+        check=True,
+        capture_output=True,
+    )
+    shutil.unpack_archive(next(work.glob("*.whl")), work / "site", "zip")
+    return work / "site"
+
+
+def start_server(folder, *flags, site=None):
+    environment = {**clean_environment(), **({"PYTHONPATH": str(site)} if site else {})}
+    command = [SUBLATTICE, "serve", "--port", "0", "--workers", "1", "--data-dir", "my data", *flags]
+    server = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
+    printed = ""
+    while "serving at" not in printed and (line := server.stdout.readline()):
+        printed += line
+    return server, printed, httpx.Client(base_url=re.search(r"http://\S+", printed)[0], timeout=100, trust_env=False)
+
+
+def stop_server(server, how):
+    family = psutil.Process(server.pid).children(recursive=True)
+    server.send_signal(how)
+    server.wait(60)
+    assert len(family) >= 4
+    eventually(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in family))
+
+
+def test_serve_from_the_wheel_keeps_jobs_and_leaves_no_process(folder, wheel_site):
+    server, printed, http = start_server(folder, "--demo", site=wheel_site)
+    try:
+        assert "optimal, objective 12" in printed
+        assert "http://127.0.0.1:" in printed
+        job = http.post("/v1/jobs?wait=60", json=QUICK).json()
+        second = sublattice("serve", "--port", 0, "--data-dir", "my data", cwd=folder)
+        assert (second.returncode, "another server is using it" in second.stderr) == (3, True)
+    finally:
+        stop_server(server, signal.SIGINT)
+    assert server.returncode == 0
+    server, _, http = start_server(folder)
+    try:
+        assert http.get(f"/v1/jobs/{job['id']}/result").json() == job["result"]
+    finally:
+        stop_server(server, signal.SIGTERM)
+
+
+def test_run_prints_what_the_server_returns(cluster, folder):
+    printed = sublattice("run", "solve", "hiker.lp", "--json", cwd=folder)
+    job_id = cluster.submit(QUICK)
+    cluster.job(job_id, wait=60)
+    assert (printed.returncode, printed.stdout) == (0, cluster.http.get(f"/v1/jobs/{job_id}/result").text)
+
+
+def test_run_writes_a_solution_that_scip_accepts(folder):
+    done = sublattice(
+        "run", "--request", "-", "--out", "out", "--require", "infeasible", stdin=json.dumps(QUICK), cwd=folder
+    )
+    assert (done.returncode, done.stdout.split(" (")[0]) == (4, "optimal, objective 12")
+    scip = peers.scip_model(folder / "hiker.lp")
+    solution = scip.readSolFile(str(folder / "out" / "solution.sol"))
+    assert scip.checkSol(solution, original=True)
+    assert scip.getSolObjVal(solution) == 12
+
+
+def test_ctrl_c_gives_the_best_answer_so_far(folder):
+    (folder / "request.json").write_text(json.dumps(endless()))
+    run = subprocess.Popen(
+        [SUBLATTICE, "run", "--request", "request.json", "--json"], cwd=folder, stdout=subprocess.PIPE
+    )
+    eventually(lambda: any(child.cpu_times().user > 2.5 for child in psutil.Process(run.pid).children()))
+    run.send_signal(signal.SIGINT)
+    result = json.loads(run.communicate(timeout=60)[0])
+    assert (run.returncode, result["status"], result["stopped_by"]) == (130, "feasible", "cancel")
+
+
+def test_the_remote_commands(cluster, folder):
+    def remote(*arguments):
+        return sublattice(*arguments, cwd=folder, url=cluster.url)
+
+    job_id = remote("submit", "solve", "hiker.lp", "--label", "from=cli", "-o", "gap=0").stdout.strip()
+    assert "objective 12" in remote("result", job_id, "--wait").stdout
+    assert json.loads(remote("status", job_id, "--json").stdout)["state"] == "succeeded"
+    assert job_id in remote("jobs", "--label", "from=cli").stdout
+    assert "cancelled" in remote("cancel", cluster.submit(endless())).stdout
+    assert remote("status", "nothing").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "settings", "code", "cause"),
+    [
+        (["run", "solve", "absent.lp"], {}, 2, "cannot read absent.lp"),
+        (["run", "solve", "hiker.lp", "--method", "guess"], {}, 2, "options.method"),
+        (["run", "solve", "hiker.lp"], {"default_seconds": "long"}, 2, "SUBLATTICE_DEFAULT_SECONDS"),
+        (["worker"], {}, 2, "SUBLATTICE_REDIS_URL"),
+        (["serve", "--host", "0.0.0.0"], {}, 2, "SUBLATTICE_API_KEYS"),
+    ],
+)
+def test_mistakes_get_one_line_and_an_exit_code(folder, arguments, settings, code, cause):
+    done = sublattice(*arguments, cwd=folder, **settings)
+    assert (done.returncode, done.stderr.count("\n")) == (code, 1)
+    assert cause in done.stderr

@@ -1,0 +1,19 @@
+"""Requests with known behaviour."""
+
+from services.contracts.sample_models import HIKER, market_split
+
+QUICK = {"kind": "solve", "problem": HIKER}
+
+
+def endless(**limits):
+    """A market split with slacks, on which SCIP finds points at once and would search for years."""
+    split = market_split(rows=7, seed=3)
+    rows = len(split["A"])
+    width = len(split["A"][0])
+    problem = {
+        "A": [row + [int(index == other) for other in range(rows)] for index, row in enumerate(split["A"])],
+        "b": split["b"],
+        "c": [0] * width + [1] * rows,
+        "upper": [1] * width + [None] * rows,
+    }
+    return {"kind": "solve", "problem": problem, "options": {"method": "ortools"}, "limits": limits}

@@ -1,0 +1,19 @@
+"""Loading every engine once, before any fork, so that no job waits for an import or a compiler."""
+
+import gc
+import pkgutil
+from importlib import import_module
+
+from services.contracts.contract import contracts
+from services.handlers import find_handler
+from services.lattice.tree import warm_up
+from services.solve import methods
+
+
+def preload() -> None:
+    for kind in contracts():
+        find_handler(kind)
+    for module in pkgutil.iter_modules(methods.__path__):
+        import_module(f"{methods.__name__}.{module.name}")
+    warm_up()
+    gc.freeze()  # keeps the collector from copying these pages into every child

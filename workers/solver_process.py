@@ -1,0 +1,201 @@
+"""The process in which engines run, seen from outside: it can always be measured and killed.
+
+Solvers written in C ignore Python's signals and hold its lock, so no limit can rely on their help. The
+process is forked with the libraries loaded, and kept from one job to the next.
+"""
+
+import json
+import mmap
+import os
+import select
+import signal
+import socket
+import tempfile
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NoReturn
+
+import psutil
+
+from services.contracts.contract import find_contract
+from services.contracts.replies import Limits
+from services.contracts.stored_result import marked
+from services.jobs.frames import pack, unpack
+from services.jobs.leases import Answer
+from services.model.budget import StopReason
+from workers import solver_child
+from workers.lifetime import die_with
+
+Order = Literal["continue", "cancel", "abandon"]
+
+_TICK_SECONDS = 0.05
+_CANCEL_GRACE_SECONDS = 0.4
+_TIME_GRACE_SECONDS = 1.0
+_TIME_GRACE_SHARE = 0.02
+# A process that ends a job this much larger than it began is replaced.
+_LEFTOVER_BYTES = 150 * 2**20
+_LAST_WORDS_BYTES = 400
+
+
+@dataclass
+class Run:
+    """A job under way, and then how it ended. `answer` is the best so far."""
+
+    kind: str
+    warnings: list[str]
+    started: float = field(default_factory=time.monotonic)
+    progress: dict[str, Any] = field(default_factory=dict)
+    answer: Answer | None = None
+    ending: Literal["answered", "failed", "crashed", "abandoned"] | None = None
+    error: dict[str, Any] | None = None
+    trace: str | None = None
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def take(self, verb: bytes, head: bytes, *parts: bytes) -> None:
+        """Note a message from the solver process."""
+        value = json.loads(head)
+        if verb == b"progress":
+            self.progress = {**self.progress, **value, "elapsed": round(self.elapsed, 3)}
+        elif verb in (b"keep", b"done"):
+            artifacts = {name.decode(): text for name, text in zip(parts[1::2], parts[2::2], strict=True)}
+            self.answer = Answer(parts[0], value, artifacts)
+            self.ending = "answered" if verb == b"done" else None
+        elif verb == b"stopped":
+            self.stop(value)
+        else:
+            self.ending, self.error, self.trace = "failed", value, parts[0].decode() if parts else None
+
+    def stop(self, reason: StopReason) -> None:
+        """End with the best answer so far, or with the kind's empty one."""
+        if self.answer is None:
+            empty = find_contract(self.kind).result(warnings=self.warnings)
+            self.answer = Answer(empty.model_dump_json().encode(), empty.model_dump(mode="json", include={"status"}))
+        summary = {**self.answer.summary, "stopped_by": reason}
+        self.answer = replace(self.answer, result=marked(self.answer.result, stopped_by=reason), summary=summary)
+        self.ending = "answered"
+
+
+class SolverProcess:
+    def __init__(self) -> None:
+        self._cancel = mmap.mmap(-1, 1)
+        self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        self._child: psutil.Process | None = None
+        self._channel: socket.socket
+        self._idle_bytes = 0
+
+    def run(self, run: Run, request: bytes, limits: Limits, watch: Callable[[Run], Order]) -> None:
+        """Run a job until `run.ending` is set. `watch` is asked what to do many times a second."""
+        try:
+            self._hand_over(request, limits)
+            self._supervise(run, limits, watch)
+        except ConnectionError:
+            self._crashed(run)
+        except BaseException:
+            self.close()
+            raise
+        if self._growth() > _LEFTOVER_BYTES:
+            self.close()
+
+    def close(self) -> int:
+        """Kill the process if there is one, and return its wait status."""
+        if self._child is None:
+            return 0
+        child, self._child = self._child, None
+        os.kill(child.pid, signal.SIGKILL)
+        self._channel.close()
+        return os.waitpid(child.pid, 0)[1]
+
+    def _hand_over(self, request: bytes, limits: Limits) -> None:
+        if self._child is not None and select.select([self._channel], [], [], 0)[0]:
+            self.close()  # it died while idle, which must not cost the next job a try
+        if self._child is None:
+            self._fork()
+        self._cancel[0] = 0
+        self._output.seek(0)
+        self._output.truncate()
+        self._channel.sendall(pack([limits.model_dump_json().encode(), request]))
+
+    def _supervise(self, run: Run, limits: Limits, watch: Callable[[Run], Order]) -> None:
+        buffer = bytearray()
+        deadline = limits.seconds * (1 + _TIME_GRACE_SHARE) + _TIME_GRACE_SECONDS
+        reason: StopReason = "time"
+        next_tick = _TICK_SECONDS
+        while True:
+            if select.select([self._channel], [], [], max(0.0, next_tick - run.elapsed))[0]:
+                received = self._channel.recv(solver_child.RECEIVE_BYTES)
+                if not received:
+                    raise ConnectionError
+                buffer += received
+                while run.ending is None and (message := unpack(buffer)) is not None:
+                    run.take(*message)
+            if run.ending is not None:
+                return
+            if run.elapsed < next_tick:
+                continue
+            order = watch(run)
+            next_tick = run.elapsed + _TICK_SECONDS
+            if order == "cancel" and reason != "cancel":
+                self._cancel[0] = 1
+                deadline, reason = min(deadline, run.elapsed + _CANCEL_GRACE_SECONDS), "cancel"
+            if order == "abandon":
+                run.ending = "abandoned"
+            elif self._growth() > limits.memory_mb * 2**20:
+                run.stop("memory")
+            elif run.elapsed >= deadline:
+                run.stop(reason)
+            if run.ending is not None:
+                self.close()
+                return
+
+    def _growth(self) -> int:
+        """Resident memory beyond that of the loaded libraries. Address space would say little: solvers map far more."""
+        with suppress(psutil.Error):
+            if self._child is not None:
+                return int(self._child.memory_info().rss) - self._idle_bytes
+        return 0
+
+    def _crashed(self, run: Run) -> None:
+        code = os.waitstatus_to_exitcode(self.close())
+        self._output.seek(max(0, self._output.tell() - _LAST_WORDS_BYTES))
+        last_words = " ".join(self._output.read().decode(errors="replace").split())
+        cause = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with status {code}"
+        run.ending = "crashed"
+        run.error = {
+            "code": "crashed",
+            "message": f"the solver process {cause}{f': {last_words}' if last_words else ''}",
+        }
+
+    def _fork(self) -> None:
+        self._channel, theirs = socket.socketpair()
+        self._idle_bytes = psutil.Process().memory_info().rss
+        parent = os.getpid()
+        if (pid := os.fork()) == 0:
+            self._be_child(parent, theirs)
+        theirs.close()
+        self._child = psutil.Process(pid)
+
+    def _be_child(self, parent: int, channel: socket.socket) -> NoReturn:
+        status = 1
+        try:
+            die_with(parent)
+            os.setpgid(0, 0)  # Ctrl-C is for the supervisor, which decides what becomes of the job
+            self._channel.close()
+            signal.set_wakeup_fd(-1)
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            for crash in (signal.SIGSEGV, signal.SIGBUS):
+                signal.signal(crash, signal.SIG_DFL)  # cysignals would start a debugger
+            for stream in (1, 2):
+                os.dup2(self._output.fileno(), stream)
+            os.nice(5)  # status polls come before solving
+            solver_child.serve(channel, lambda: self._cancel[0] == 1)
+            status = 0
+        except BaseException:
+            os.write(2, traceback.format_exc().encode())
+        finally:
+            os._exit(status)
