@@ -1113,7 +1113,8 @@ components:
         method:
           default: auto
           description: '`auto` reads the model''s structure and chooses.'
-          enum: [auto, ortools, lattice, enumeration, branch-and-bound]
+          enum: [auto, ortools, lattice, enumeration, branch-and-bound, projection, projection-branching, cutting-plane, branch-and-cut,
+            gomory-young, integral-basis, group-augmentation]
           type: string
         backend:
           default: scip

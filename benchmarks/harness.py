@@ -27,7 +27,7 @@ class Measured:
 
 
 def measure(function, *arguments, limit=None):
-    """Call a function that returns JSON values in a forked child, and kill it after `limit` seconds of processor time."""
+    """Call a function that returns JSON values in a forked child, killed after `limit` processor seconds."""
     reading, writing = os.pipe()
     sys.stdout.flush()
     if (child := os.fork()) == 0:

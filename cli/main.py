@@ -35,6 +35,8 @@ def build_parser() -> argparse.ArgumentParser:
     _listening(api)
     api.add_argument("--descriptor", type=int, help=argparse.SUPPRESS)
     _working(command("worker", "parts:worker", "start a worker alone, on SUBLATTICE_REDIS_URL"))
+    health = command("health", "parts:health", "exit with 0 if the API or a worker on this host is healthy")
+    health.add_argument("part", choices=["api", "worker"])
 
     run = command("run", "local:run", "run one job here, with no server")
     _describing(run)

@@ -1,8 +1,15 @@
-"""`sublattice api` and `sublattice worker`."""
+"""`sublattice api` and `sublattice worker`, and their health check."""
 
 import os
+import socket
 from argparse import Namespace
 
+from redis import RedisError
+
+from cli.exits import SUCCESS, UNAVAILABLE, CommandError
+from cli.http import Remote
+from services.jobs.connection import Connection
+from services.jobs.counts import live_workers
 from services.jobs.settings import PREFIX, Settings, load_settings
 from services.model.errors import InputError
 
@@ -33,3 +40,17 @@ def worker(options: Namespace) -> int:
     from workers.app import run_worker
 
     return run_worker(*prepared)
+
+
+def health(options: Namespace) -> int:
+    settings, redis_url = _prepare(options)
+    if options.part == "api":
+        Remote(f"http://127.0.0.1:{settings.port}", None).call("GET", "/readyz")
+        return SUCCESS
+    try:
+        workers = live_workers(Connection(redis_url))
+    except RedisError as error:
+        raise CommandError(f"Redis does not answer: {error}", UNAVAILABLE) from None
+    if not any(name.rsplit("-", 2)[0] == socket.gethostname() for name in workers):
+        raise CommandError("no worker on this host has reported lately", UNAVAILABLE)
+    return SUCCESS

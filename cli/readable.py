@@ -41,7 +41,7 @@ def headline(kind: str, result: Result) -> str:
 
 
 def describe(kind: str, result: Result) -> Iterator[str]:
-    yield from _DESCRIBERS[kind](result)
+    yield from _DESCRIBERS.get(kind, lambda _: iter([str(result.get("status", "done"))]))(result)
     if result["partial"]:
         yield "This is the best answer so far."
     if result["stopped_by"]:

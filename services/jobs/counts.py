@@ -3,11 +3,21 @@
 from typing import Any
 
 from services.contracts.replies import FINAL_STATES, STATES
-from services.jobs.connection import PREFIX
+from services.jobs.connection import PREFIX, Connection
 from services.jobs.record import timestamp
 from services.jobs.store import JobStore
 
 _MINUTES_SHOWN = 60
+
+
+def live_workers(connection: Connection) -> dict[str, int]:
+    """Each worker that has reported lately, with how many jobs it runs at once."""
+    redis = connection.redis
+    entries = [
+        entry.decode().rpartition(":")
+        for entry in redis.zrangebyscore(f"{PREFIX}workers", redis.time()[0] * 1000, "+inf")
+    ]
+    return {name: int(slots) for name, _, slots in entries}
 
 
 def stats(store: JobStore) -> dict[str, Any]:
@@ -15,18 +25,18 @@ def stats(store: JobStore) -> dict[str, Any]:
     now = store.redis.time()[0]
     minutes = range(now // 60 - _MINUTES_SHOWN + 1, now // 60 + 1)
     with store.redis.pipeline() as calls:
-        calls.zrangebyscore(f"{PREFIX}workers", now * 1000, "+inf")
         for state in STATES:
             calls.zcard(f"{PREFIX}index:{store.owner}:state:{state}")
         for minute in minutes:
             calls.hmget(f"{PREFIX}minute:{store.owner}:{minute}", FINAL_STATES)
-        workers, *replies = calls.execute()
+        replies = calls.execute()
+    workers = live_workers(store.connection)
     jobs = dict(zip(STATES, replies, strict=False))
     return {
         "jobs": jobs,
         "queue_depth": jobs["queued"],
         "workers": len(workers),
-        "slots": sum(int(worker.rpartition(b":")[2]) for worker in workers),
+        "slots": sum(workers.values()),
         "throughput": [
             {
                 "at": timestamp(minute * 60_000),

@@ -43,6 +43,7 @@ def test_each_answer_carries_its_proof_and_agrees_with_highs(tmp_path):
 
 def test_beales_cycling_example():
     problem = oracle.lp(
-        "min; -0.75 a + 150 b - 0.02 c + 6 d; st; 0.25 a - 60 b - 0.04 c + 9 d <= 0; 0.5 a - 90 b - 0.02 c + 3 d <= 0; c <= 1"
+        "min; -0.75 a + 150 b - 0.02 c + 6 d; st;"
+        "0.25 a - 60 b - 0.04 c + 9 d <= 0; 0.5 a - 90 b - 0.02 c + 3 d <= 0; c <= 1"
     )
     assert solve_relaxation(problem, Budget(10)).value == Fraction(-1, 20)

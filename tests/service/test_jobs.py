@@ -67,8 +67,8 @@ def test_every_way_of_sending_a_model(cluster, sending):
 
 
 def test_numbers_never_pass_through_a_float(cluster):
-    body = '{"kind": "solve", "problem": {"A": [[0.1, 0], [0, 3]], "b": [900719925474099.3, "1/2"], "type": ["integer", "continuous"]}}'
-    result = cluster.http.post("/v1/jobs?wait=60", content=body).json()["result"]
+    body = '{"A": [[0.1, 0], [0, 3]], "b": [900719925474099.3, "1/2"], "type": ["integer", "continuous"]}'
+    result = cluster.http.post("/v1/jobs?kind=solve&wait=60", content=body).json()["result"]
     assert (result["objective"], result["solution"]) == (0, {"x1": "9007199254740993", "x2": "1/6"})
 
 

@@ -14,7 +14,20 @@ from services.model.errors import InputError
 from services.model.limits import MAX_SOLUTIONS
 from services.model.problem import Problem
 
-Method = Literal["auto", "ortools", "lattice", "enumeration", "branch-and-bound"]
+Method = Literal[
+    "auto",
+    "ortools",
+    "lattice",
+    "enumeration",
+    "branch-and-bound",
+    "projection",
+    "projection-branching",
+    "cutting-plane",
+    "branch-and-cut",
+    "gomory-young",
+    "integral-basis",
+    "group-augmentation",
+]
 
 
 def _count(value: object) -> object:
