@@ -7,7 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from services.contracts import replies
 from services.contracts.contract import Contract, contracts
-from services.contracts.problem import MatrixProblem, NamedProblem, TextProblem
+from services.contracts.problem import KroneckerProblem, MatrixProblem, NamedProblem, TextProblem
 from services.contracts.request import Envelope
 from services.model.limits import MAX_BATCH
 
@@ -62,7 +62,9 @@ def component_schemas() -> dict[str, Any]:
             "oneOf": [{"$ref": target} for target in mapping.values()],
             "discriminator": {"propertyName": "kind", "mapping": mapping},
         },
-        "Problem": {"oneOf": [reference(form.__name__) for form in (TextProblem, NamedProblem, MatrixProblem)]},
+        "Problem": {
+            "oneOf": [reference(form.__name__) for form in (TextProblem, NamedProblem, MatrixProblem, KroneckerProblem)]
+        },
         "Result": {
             "description": "The result of the job's kind.",
             "anyOf": [reference(model.__name__) for model in results],

@@ -1,4 +1,4 @@
-"""The three forms of a model in a request, and the form in which results return one."""
+"""The forms of a model in a request, and the form in which results return one."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NotRequired, TypeVar
@@ -76,18 +76,34 @@ class MatrixProblem(TypedDict):
     constant: NotRequired[Number]
 
 
-AnyProblem = TextProblem | NamedProblem | MatrixProblem
+@with_config(_CLOSED)
+class MatrixEquations(TypedDict):
+    A: list[list[Number]]
+    B: list[list[Number]]
+    C: list[list[Number]]
+    D: list[list[Number]]
+
+
+@with_config(_CLOSED)
+class KroneckerProblem(TypedDict):
+    """XA = C and BX = D, over nonnegative integers x1_1, x1_2, ... by row and column of X."""
+
+    kronecker: MatrixEquations
+
+
+AnyProblem = TextProblem | NamedProblem | MatrixProblem | KroneckerProblem
 
 _TEXT = TypeAdapter(TextProblem)
 _NAMED = TypeAdapter(NamedProblem)
 _MATRIX = TypeAdapter(MatrixProblem)
+_KRONECKER = TypeAdapter(KroneckerProblem)
 
 
 def read_problem(document: object) -> Reading:
     """Check the shape of a request's `problem`, and read it."""
     keys = document.keys() if isinstance(document, Mapping) else set()
     shape: TypeAdapter[Any] = _TEXT if keys & {"text", "format"} else _MATRIX if keys & {"A", "b"} else _NAMED
-    return read_document(validated(shape, document, "problem"))
+    return read_document(validated(_KRONECKER if "kronecker" in keys else shape, document, "problem"))
 
 
 ProblemOutput = Annotated[

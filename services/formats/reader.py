@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from services.formats.builder import Reading
 from services.formats.json_model import read_matrix, read_named
+from services.formats.kronecker_model import read_kronecker
 from services.formats.lp_reader import SECTIONS, read_lp
 from services.formats.mps_reader import read_mps
 from services.formats.text import decode
@@ -50,7 +51,9 @@ def read_bytes(data: bytes) -> Reading:
 
 
 def read_document(document: Mapping[str, Any]) -> Reading:
-    """Read the `problem` of a request, in any of its three forms."""
+    """Read the `problem` of a request, in any of its forms."""
+    if "kronecker" in document:
+        return read_kronecker(document["kronecker"])
     if "text" not in document:
         return read_matrix(document) if "A" in document else read_named(document)
     try:

@@ -3,22 +3,42 @@
 from services.contracts.kinds.reformulate import ReformulateOptions, ReformulateResult
 from services.handlers import Outcome
 from services.handlers.model_files import file_names, model_files
+from services.lattice.kronecker_model import reformulate_grid
 from services.lattice.reformulation import reformulate
 from services.model.budget import Budget, Progress
 from services.model.certificates import Obstruction
+from services.model.grid import require_grid
 from services.model.mapping import Reformulation
 from services.model.problem import Problem
 
 
 def handle(problem: Problem, options: ReformulateOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
     progress.report(stage="reformulation")
+    return _kronecker(problem, budget) if options.method == "kronecker" else _lattice(problem, budget)
+
+
+def _kronecker(problem: Problem, budget: Budget) -> Outcome:
+    found = reformulate_grid(problem, require_grid(problem), budget)
+    if isinstance(found, Obstruction):
+        return _infeasible("kronecker", found)
+    factors = {
+        "cells": found.cells,
+        "alpha": found.basis.alpha,
+        "beta": found.basis.beta,
+        "order": [(p + 1, q + 1) for p, q in found.basis.order],
+        "particular_solution": found.basis.origin,
+    }
+    return _reformulated("kronecker", found.change, kronecker=factors)
+
+
+def _lattice(problem: Problem, budget: Budget) -> Outcome:
     found = reformulate(problem, budget)
     if isinstance(found, Obstruction):
-        return _infeasible(options.method, found)
+        return _infeasible("lattice", found)
     warnings = list(found.warnings)
     if not found.coordinates and found.change.problem.variables.keys() == problem.variables.keys():
         warnings.append("no equation or congruence ties the integers together, so the variables are unchanged")
-    return _reformulated(options.method, found.change, warnings=warnings)
+    return _reformulated("lattice", found.change, warnings=warnings)
 
 
 def _infeasible(method: str, certificate: object) -> Outcome:

@@ -109,6 +109,8 @@ class Problem:
     sense: Sense = "min"
     constant: Fraction = ZERO
     name: str = field(default="", compare=False)
+    # The variables in the rows and columns of X, if the model was given as XA = C and BX = D.
+    table: Sequence[Sequence[str]] = field(default=(), compare=False, repr=False)
 
     @property
     def integers(self) -> list[str]:

@@ -23,7 +23,7 @@ Proof = Literal["certificate", "exact", "numerical"]
 @dataclass(frozen=True, slots=True)
 class SolveOptions:
     method: str = "auto"
-    backend: Backend = "scip"
+    backend: Backend | None = None
     start: Point | None = None
     gap: Fraction = ZERO
     solutions: int | Literal["all"] | None = None

@@ -18,6 +18,7 @@ Method = Literal[
     "auto",
     "ortools",
     "lattice",
+    "kronecker",
     "enumeration",
     "branch-and-bound",
     "projection",
@@ -45,7 +46,9 @@ SolutionCount = Annotated[
 
 class SolveOptions(Input):
     method: Method = Field("auto", description="`auto` reads the model's structure and chooses.")
-    backend: Literal["scip", "highs", "cp-sat"] = Field("scip", description="The OR-Tools solver, where one is used.")
+    backend: Literal["scip", "highs", "cp-sat"] | None = Field(
+        None, description="The OR-Tools solver, where one is used: SCIP unless given, and HiGHS for `kronecker`."
+    )
     start: dict[str, Number] | None = Field(None, description="A feasible point. Variables left out are zero.")
     gap: Number = Field(Fraction(0), description="Stop once the relative gap is at most this.")
     solutions: SolutionCount | None = Field(None, description="List the best N, or `all` optimal solutions.")

@@ -4,11 +4,12 @@ from contextlib import suppress
 
 from services.lattice.reformulation import LARGEST_REDUCED_BLOCK
 from services.model.budget import WORK_PER_SECOND
+from services.model.grid import find_grid
 from services.model.problem import Problem
 from services.model.slacks import on_grids
 from services.model.structure import is_badly_scaled, narrow_rows
 from services.solve.exact_search import exact_search
-from services.solve.methods import enumeration, lattice, ortools
+from services.solve.methods import enumeration, kronecker, lattice, ortools
 from services.solve.search import Search, SolveOptions, Verdict
 from services.solve.windows import LARGEST_MODEL, NotEnumerableError, Windows
 
@@ -18,6 +19,7 @@ _NOTABLE_BITS = 12
 _TINY_VARIABLES = 4
 _SMALL_VARIABLES = 50
 _SMALL_NONZEROS = 600
+_LARGEST_GRID = 2000
 _SMALL_SECONDS = 0.12
 _TRIAL_SECONDS = 0.2
 # After a trial, enumeration goes on if its present window is expected to take no longer than this.
@@ -34,6 +36,18 @@ def solve(search: Search, options: SolveOptions) -> Verdict:
         search.choose("branch-and-bound", "the model is small enough to solve in exact arithmetic")
         with search.budget.attempt(_SMALL_SECONDS):
             return exact_search(search)
+    grid = find_grid(problem) if bits >= _NOTABLE_BITS and len(problem.integers) <= _LARGEST_GRID else None
+    if grid is not None and grid.weighted:
+        verdict = None
+        if not problem.objective and len(problem.integers) <= _SMALL_VARIABLES * 2:
+            search.choose("enumeration", f"{thin}; enumeration steps through only those points")
+            with suppress(NotEnumerableError), search.budget.attempt(10 * _TRIAL_SECONDS):
+                verdict = enumeration.optimise(Windows(search))
+        if verdict is not None:
+            return verdict
+        shape = f"{len(grid.cells)} x {len(grid.cells[0])}"
+        search.choose("kronecker", f"{thin}, and its integers form a {shape} table whose rows have the same equations")
+        return kronecker.solve_grid(search, grid, options)
     if bits >= _NOTABLE_BITS:
         search.choose("enumeration", f"{thin}, which defeats branching; enumeration steps through only those points")
         with suppress(NotEnumerableError):

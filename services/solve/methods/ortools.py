@@ -32,7 +32,7 @@ def solve(search: Search, options: SolveOptions) -> Verdict:
         return Verdict("certificate", empty)
     if not problem.variables:
         return exact_search(search)
-    title = TITLES[options.backend]
+    title = TITLES[options.backend or "scip"]
     doubtful = is_badly_scaled(problem) or (options.backend == "cp-sat" and not _suits_cp_sat(problem))
     search.progress.report(stage=title)
     try:
@@ -78,7 +78,7 @@ def _ask(search: Search, options: SolveOptions, doubtful: bool) -> tuple[MipResu
     for strict in (False, True):
         before = shorter.work
         result = solve_mip(
-            search.problem, MipOptions(options.backend, options.gap, None, strict, start), shorter, watch
+            search.problem, MipOptions(options.backend or "scip", options.gap, None, strict, start), shorter, watch
         )
         budget.work += shorter.work - before
         _note_bound(search, None if doubtful else result.bound)
