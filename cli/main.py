@@ -1,6 +1,7 @@
 """The `sublattice` command's arguments. Each subcommand is imported only when it is used."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -100,6 +101,8 @@ def _showing_result(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a process that forks must have no other threads
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(arguments)
     module, _, function = options.function.partition(":")
     try:
