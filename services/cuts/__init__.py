@@ -1,0 +1,1 @@
+"""Cutting planes that are found in floats and derived in exact arithmetic."""

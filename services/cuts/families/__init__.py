@@ -1,0 +1,39 @@
+"""One module for each family of cuts, named after it, with a function `separate(view)`.
+
+It yields recipes for `services.cuts.derive`, or cuts that it has derived exactly itself.
+"""
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+
+from services.cuts.derive import Recipe
+from services.cuts.rows import Row
+from services.cuts.snapshot import Snapshot
+
+Separator = Callable[[Snapshot], Iterable[Recipe | Row]]
+
+# These read the model's own rows, and give sparse cuts. Of two equal cuts, the earlier family's is kept.
+STRUCTURAL = (
+    "implied-bound",
+    "clique",
+    "lifted-cover",
+    "reverse-cover",
+    "continuous-knapsack",
+    "inflow",
+    "outflow",
+    "flow-cover",
+    "lifted-flow-cover",
+    "reverse-flow-cover",
+    "integer-flow-cover",
+    "lifted-integer-flow-cover",
+    "reverse-integer-flow-cover",
+    "mir",
+    "zero-half",
+)
+# These find a cut at nearly any vertex, but a denser one.
+GENERAL = ("chvatal-gomory", "gomory", "lift-and-project")
+FAMILIES = ("tightening", *STRUCTURAL, *GENERAL)
+
+SEPARATORS: dict[str, Separator] = {
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").separate for name in (*STRUCTURAL, *GENERAL)
+}

@@ -1,0 +1,227 @@
+"""Rounds of separation on the linear relaxation, and the separation of one given point.
+
+The families that read the model's own rows go first, since their cuts are sparse and feed each other.
+The general ones join once those slow down. The loop ends when several rounds together gain little.
+"""
+
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from services.backends.warm_linear import Optimum
+from services.cuts.families import FAMILIES, GENERAL, STRUCTURAL
+from services.cuts.relaxation import Relaxation
+from services.cuts.rows import CutModel, Row, to_float
+from services.cuts.safe_bound import ProvedBound
+from services.cuts.selection import find_cuts, select
+from services.cuts.snapshot import Floats, Snapshot
+from services.cuts.tightening import round_bounds, tighten_bounds, tighten_rows
+from services.model.budget import Budget
+from services.model.problem import Problem
+
+Ending = Literal["integral", "no-cuts", "stalled", "rounds", "effort", "infeasible", "unbounded", "numerical"]
+
+# Progress is a share of all that the rounds have gained so far.
+_SLOW_SHARE = 0.01
+_STALL_SHARE = 0.002
+_STALL_ROUNDS = 8
+_EXACT_SECONDS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class CutOptions:
+    """Without `rounds`, the loop also ends after about `effort` seconds' worth of work."""
+
+    families: Collection[str] = FAMILIES
+    rounds: int | None = None
+    effort: float = 12.0
+    acceptable: Callable[[Row], bool] = lambda _cut: True
+
+
+@dataclass(frozen=True, slots=True)
+class Round:
+    added: int
+    bound: ProvedBound | None
+
+
+@dataclass
+class CutLoop:
+    """Its fields are a consistent answer whenever a limit interrupts `run`.
+
+    `kept` are the cuts that hold up `best`, the best bound proved. `points` are the first and last optimum.
+    """
+
+    problem: Problem
+    options: CutOptions
+    budget: Budget
+    on_round: Callable[["CutLoop"], None] = lambda _loop: None
+    first: ProvedBound | None = None
+    best: ProvedBound | None = None
+    kept: list[Row] = field(default_factory=list)
+    rounds: list[Round] = field(default_factory=list)
+    ending: Ending | None = None
+    points: list[Floats] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.model = CutModel(self.problem)
+        self._memory: dict[Hashable, Any] = {}
+
+    def run(self) -> None:
+        self.ending = self._run()
+
+    def cuts_at(self, point: Floats, rows: list[Row]) -> list[Row]:
+        """Register and return cuts against any point, derived from these rows."""
+        view = Snapshot(self.model, rows, point, self.budget, self._memory)
+        families = [family for family in (*STRUCTURAL, *GENERAL) if family in self.options.families]
+        cuts = select(view, find_cuts(view, families), self.options.acceptable)
+        for cut in cuts:
+            self.model.register(cut)
+        return cuts
+
+    def separate(self, point: Floats) -> None:
+        """Instead of `run`: keep the cuts against one point, and prove the bound that they give."""
+        relaxation = Relaxation(self.model, self.budget)
+        self._solve_first(relaxation)
+        self.points = [point]
+        round_bounds(self.model)
+        if self._bounds_cross():
+            return
+        self.model.round = 1
+        self._tighten(relaxation, point)
+        cuts = self.cuts_at(point, relaxation.rows)
+        self.kept = [row for row in self.model.rows[self.model.given :] if row in cuts or row.family == "tightening"]
+        relaxation.add(cuts)
+        optimum = relaxation.solve()
+        self._record(relaxation, optimum, len(cuts), keep=False)
+
+    def _run(self) -> Ending:
+        model, options = self.model, self.options
+        relaxation = Relaxation(model, self.budget)
+        optimum = self._solve_first(relaxation)
+        if self.first is not None and self.first.value is None:
+            return "infeasible"
+        if optimum is None:
+            return "unbounded" if self.first is None else "numerical"
+        self.points = [optimum.point]
+        if options.rounds == 0:
+            return "rounds"
+        values = [optimum.value]
+        enough = self.budget.work + options.effort * 1e6
+        round_bounds(model)
+        model.round = 1
+        added = 0 if self._bounds_cross() else self._tighten(relaxation, optimum.point)
+        if len(model.rows) > model.given:
+            optimum = relaxation.solve()
+            self._record(relaxation, optimum, added)
+            model.round += 1
+        general = not any(family in options.families for family in STRUCTURAL)
+        while optimum is not None:
+            self.points[1:] = [optimum.point]
+            values.append(optimum.value)
+            if len(self.rounds) == options.rounds:
+                return "rounds"
+            if options.rounds is None and self.budget.work > enough:
+                return "effort"
+            if general and _gained_little(values, _STALL_ROUNDS, _STALL_SHARE):
+                return "stalled"
+            if not general and _gained_little(values, 2, _SLOW_SHARE):
+                general, values = True, [values[0], values[-1]]
+            basic = relaxation.basic()
+            view = Snapshot(model, relaxation.rows, optimum.point, self.budget, self._memory, basic)
+            if not view.fractional.any():
+                return "integral"
+            cuts = self._round(view, relaxation.pool, general)
+            if not cuts and not general:
+                general = True
+                cuts = self._round(view, relaxation.pool, general)
+            if not cuts:
+                return "no-cuts"
+            relaxation.retire(basic)
+            self._add(relaxation, cuts)
+            optimum = relaxation.solve()
+            self._record(relaxation, optimum, len(cuts))
+            model.round += 1
+        return "infeasible" if self.best is not None and self.best.value is None else "numerical"
+
+    def _bounds_cross(self) -> bool:
+        pairs = zip(self.model.lower, self.model.upper, strict=True)
+        if crossed := any(lower is not None and upper is not None and lower > upper for lower, upper in pairs):
+            self.best = ProvedBound(None, {})
+        return crossed
+
+    def _solve_first(self, relaxation: Relaxation) -> Optimum | None:
+        optimum = relaxation.solve()
+        if optimum is not None:
+            basic = np.flatnonzero(relaxation.basic()[: len(self.model.names)]).tolist()
+            self.first = relaxation.prove(optimum, basic) or relaxation.prove(optimum)
+        if self.first is None or optimum is None or _falls_short(self.first, optimum):
+            self.first = relaxation.solve_exactly()[1]
+        self.best = self.first
+        return optimum if self.first is not None else None
+
+    def _tighten(self, relaxation: Relaxation, point: Floats) -> int:
+        model = self.model
+        if "tightening" in self.options.families:
+            tighten_bounds(model, model.rows[: model.given], self.budget)
+            if not self._bounds_cross():
+                relaxation.add(list(tighten_rows(model, point.tolist(), self.budget)))
+        self._load_bounds(relaxation, model.given, point)
+        return len(model.rows) - model.given
+
+    def _load_bounds(self, relaxation: Relaxation, since: int, point: Floats) -> None:
+        """Bounds on continuous variables stay out of GLOP: its rows imply them, and they only add degeneracy."""
+        for cut in self.model.rows[since:]:
+            cut.violation = float(cut.entries @ point[cut.columns]) - cut.high
+            if len(cut.terms) == 1:
+                relaxation.update_bounds(column for column in cut.terms if self.model.integer[column])
+
+    def _round(self, view: Snapshot, pool: list[Row], general: bool) -> list[Row]:
+        families = [name for name in (*STRUCTURAL, *GENERAL * general) if name in self.options.families]
+        return select(view, [*pool, *find_cuts(view, families)], self.options.acceptable)
+
+    def _add(self, relaxation: Relaxation, cuts: list[Row]) -> None:
+        for cut in cuts:
+            if cut.number < 0:
+                self.model.register(cut)
+            else:
+                relaxation.pool.remove(cut)
+        relaxation.add(cuts)
+        if "tightening" in self.options.families:
+            since = len(self.model.rows)
+            tighten_bounds(self.model, [cut for cut in cuts if len(cut.terms) == 1], self.budget)
+            self._load_bounds(relaxation, since, self.points[-1])
+
+    def _record(self, relaxation: Relaxation, optimum: Optimum | None, added: int, *, keep: bool = True) -> None:
+        proved = None if optimum is None or self._bounds_cross() else relaxation.prove(optimum)
+        if optimum is None:
+            with self.budget.attempt(_EXACT_SECONDS):
+                proved = relaxation.solve_exactly()[1]
+        best = self.best
+        if proved is not None and (best is None or _at_least(proved, best)):
+            self.best = proved
+            if keep:
+                rows = relaxation.rows
+                tight = [True] * len(rows) if optimum is None else ~relaxation.basic()[len(self.model.names) :]
+                self.kept = [
+                    row
+                    for row, is_tight in zip(rows, tight, strict=True)
+                    if row.family and (is_tight or row.family == "tightening" or row.number in proved.multipliers)
+                ]
+        self.rounds.append(Round(added, self.best))
+        self.on_round(self)
+
+
+def _at_least(new: ProvedBound, old: ProvedBound) -> bool:
+    return old.value is not None and (new.value is None or new.value >= old.value)
+
+
+def _falls_short(bound: ProvedBound, optimum: Optimum) -> bool:
+    return bound.value is None or abs(to_float(bound.value) - optimum.value) > 1e-7 * (1 + abs(optimum.value))
+
+
+def _gained_little(values: list[float], rounds: int, share: float) -> bool:
+    if len(values) <= rounds + 1:
+        return False
+    return values[-1] - values[-1 - rounds] <= share * (values[-1] - values[0]) + 1e-9 * (1 + abs(values[-1]))

@@ -1,0 +1,98 @@
+"""Rows of a simplex tableau in floats, as weights of the model's rows, and the cuts that they promise."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from services.cuts.derive import Recipe
+from services.cuts.snapshot import TOLERANCE, Floats, Indices, Snapshot
+
+# The basis is factorised as a full matrix, which sets these limits.
+_LARGEST_BASIS = 2500
+MOST_ENTRIES = 20_000_000
+_MOST_SOURCES = 200
+_LEAST_FRACTION = 0.005
+
+
+@dataclass(frozen=True, slots=True)
+class TableauRows:
+    """Row i of `weights`, over the rows at `places`, gives `sources[i]` the coefficient 1."""
+
+    sources: Indices
+    places: Indices
+    weights: Floats
+
+
+def fractional_sources(view: Snapshot, most: int) -> Indices:
+    """The integers that are furthest from being whole."""
+    point = view.value[: view.width]
+    away = np.abs(point - np.round(point)) * view.fractional
+    order = np.argsort(-away, kind="stable")[:most]
+    return order[away[order] > _LEAST_FRACTION].astype(np.int64)
+
+
+def tableau_rows(view: Snapshot) -> TableauRows | None:
+    return view.shared("tableau", lambda: _solve(view))
+
+
+def _solve(view: Snapshot) -> TableauRows | None:
+    """Without a basis, the tight rows stand in for one. That is exact if the point is a vertex."""
+    basic = view.distance > TOLERANCE * view.norms if view.basic is None else view.basic
+    columns, places = np.flatnonzero(basic[: view.width]), np.flatnonzero(~basic[view.width :])
+    sources = fractional_sources(view, _MOST_SOURCES)
+    sources = sources[basic[sources]]
+    size = max(len(columns), len(places))
+    if not len(sources) or not len(places) or size > _LARGEST_BASIS or len(places) * view.width > MOST_ENTRIES:
+        return None
+    view.budget.spend(size**3 / 20_000 + size**2 / 50)
+    norms = view.norms[view.width + places]
+    matrix = (view.dense(places, columns) / norms[:, None]).T
+    units = (columns[:, None] == sources[None, :]).astype(np.float64)
+    try:
+        square = view.basic is not None and len(columns) == len(places)
+        weights = np.linalg.solve(matrix, units) if square else np.linalg.lstsq(matrix, units)[0]
+    except np.linalg.LinAlgError:
+        return None
+    return TableauRows(sources, places, weights.T / norms)
+
+
+def rounded_rows(view: Snapshot, rows: TableauRows, family: str, *, mixed: bool) -> Iterator[Recipe]:
+    """Gomory's mixed-integer cut of each row, or without `mixed`, his fractional one."""
+    width, matrix = view.width, view.dense(rows.places)
+    view.budget.spend(matrix.size * (len(rows.sources) + 20) / 3000 + len(rows.sources) * (30 + width / 8))
+    sizes = np.abs(rows.weights) * view.norms[width + rows.places]
+    weights = np.where(sizes > 1e-11 * sizes.max(axis=1, keepdims=True), rows.weights, 0.0)
+    chosen = np.concatenate([np.arange(width), width + rows.places])
+    lower, upper, from_upper = view.lower[chosen], view.upper[chosen], view.near_upper[chosen]
+    direction = np.where(from_upper, -1.0, 1.0)
+    origin = np.nan_to_num(np.where(from_upper, upper, lower), posinf=0.0, neginf=0.0)
+    total = np.hstack([weights @ matrix, -weights])
+    total = np.where(np.abs(total - np.round(total)) < 1e-10, np.round(total), total)
+    side = -(total @ origin)
+    part = (side - np.floor(side))[:, None]
+    shifted = total * direction * (lower < upper)
+    stretch = 1 / np.maximum(1 - part, 1e-9)
+    factors = np.floor(shifted) + mixed * np.maximum(shifted - np.floor(shifted) - part, 0.0) * stretch
+    factors = np.where(view.whole[chosen], factors, np.minimum(shifted, 0.0) * stretch) * direction
+    violation = factors @ (view.value[chosen] - origin) - np.floor(side)
+    cuts = factors[:, :width] + factors[:, width:] @ matrix
+    norms = np.linalg.norm(cuts, axis=1)
+    density = (np.abs(cuts) > 1e-9 * norms[:, None]).sum(axis=1) / width
+    usable = (np.abs(part[:, 0] - 0.5) < 0.5 - _LEAST_FRACTION) & (violation > TOLERANCE)
+    if not mixed:
+        usable &= ~((shifted < 0) & ~view.whole[chosen]).any(axis=1)
+    # A variable that lacks a bound cannot absorb the noise in its coefficient.
+    exposed = (upper - lower)[:width] > 1e6
+    numbers = ~view.labels[width + rows.places]
+    for index in np.flatnonzero(usable).tolist():
+        used = np.flatnonzero(weights[index])
+        settled = np.flatnonzero(exposed & (total[index, :width] == np.round(total[index, :width])))
+        yield Recipe(
+            family,
+            "rounding" if mixed else "chvatal",
+            float(violation[index] / max(norms[index], 1e-9) * (1 - density[index] / 2)),
+            dict(zip(numbers[used].tolist(), weights[index, used].tolist(), strict=True)),
+            view.nearest_upper,
+            dict(zip(settled.tolist(), map(int, total[index, settled]), strict=True)),
+        )

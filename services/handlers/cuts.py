@@ -1,0 +1,106 @@
+"""The `cuts` job."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from services.contracts.kinds.cuts import CutsOptions, CutsResult
+from services.contracts.points import completed
+from services.cuts.families import FAMILIES
+from services.cuts.loop import CutLoop, CutOptions
+from services.cuts.report import Cut, best_bound, findings, strengthened
+from services.handlers import Outcome
+from services.handlers.model_files import file_names, model_files
+from services.model.budget import Budget, Progress, Stopped
+from services.model.check import violations
+from services.model.mapping import without_congruences
+from services.model.numbers import approximate
+from services.model.problem import Point, Problem, evaluate
+
+# Writing an answer out takes at most about one part in this many of the time.
+_KEEP_RATIO = 15
+_ENDINGS = {
+    "unbounded": "the linear relaxation is unbounded, so there is no optimum to cut off; give a point, or bounds",
+    "numerical": "the rounds ended because floating-point arithmetic could not solve the relaxation",
+}
+
+
+def handle(problem: Problem, options: CutsOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
+    point = None if options.point is None else completed(problem, options.point)
+    next_keep = 1.0
+
+    def on_round(loop: CutLoop) -> None:
+        nonlocal next_keep
+        bound = approximate(best_bound(problem, loop, loop.best))
+        progress.report(stage="cuts", round=len(loop.rounds), cuts=len(loop.kept), bound=bound)
+        if (before := budget.elapsed) >= next_keep:
+            progress.keep(_outcome(problem, loop, point))
+            next_keep = budget.elapsed + max(1.0, _KEEP_RATIO * (budget.elapsed - before))
+
+    chosen = CutOptions(options.families or FAMILIES, options.rounds)
+    loop = CutLoop(without_congruences(problem.minimising()), chosen, budget, on_round)
+    try:
+        if point is None:
+            loop.run()
+        else:
+            loop.separate(np.array(_with_quotients(problem, point)))
+    except Stopped as stop:
+        return _outcome(problem, loop, point, stopped_by=stop.reason)
+    return _outcome(problem, loop, point)
+
+
+def _with_quotients(problem: Problem, point: Point) -> list[float]:
+    quotients = [(evaluate(row.terms, point) - row.rhs) / row.modulus for row in problem.constraints if row.modulus]
+    return [approximate(value) or 0.0 for value in (*point.values(), *quotients)]
+
+
+def _outcome(problem: Problem, loop: CutLoop, point: Point | None, **more: object) -> Outcome:
+    found = findings(problem, loop, point)
+    warnings = [_ENDINGS[loop.ending]] if loop.ending in _ENDINGS else []
+    if point is not None and (violation := next(violations(problem.relaxed(), point), None)):
+        warnings.append(f"the point is outside the linear relaxation already: it {violation}")
+    bounds = [best_bound(problem, loop, entry.bound) for entry in loop.rounds]
+    stronger = strengthened(problem, found.cuts)
+    fields = {
+        "status": "infeasible" if found.infeasible else "strengthened" if found.cuts else "unchanged",
+        "ending": loop.ending,
+        "warnings": warnings,
+        "lp_bound": found.lp_bound,
+        "lp_bound_approx": approximate(found.lp_bound),
+        "bound": found.bound,
+        "bound_approx": approximate(found.bound),
+        "proof": None if found.multipliers is None else "certificate",
+        "rounds": [
+            {
+                "round": number,
+                "added": entry.added,
+                "bound": bound,
+                "bound_approx": approximate(bound),
+            }
+            for number, (entry, bound) in enumerate(zip(loop.rounds, bounds, strict=True), 1)
+        ],
+        "families": Counter(cut.family for cut in found.cuts),
+        "cuts": [_entry(cut) for cut in found.cuts],
+        "lemmas": [_entry(cut) for cut in found.lemmas],
+        "lp_multipliers": found.lp_multipliers,
+        "multipliers": found.multipliers,
+        "point": point,
+        "file_names": file_names(stronger),
+    }
+    return Outcome(CutsResult.model_validate({**fields, **more}), model_files(stronger))
+
+
+def _entry(cut: Cut) -> dict[str, Any]:
+    row = cut.constraint
+    return {
+        "name": row.name,
+        "terms": row.terms,
+        "rhs": row.rhs,
+        "family": cut.family,
+        "number": cut.number,
+        "round": cut.round,
+        "source_rows": cut.source_rows,
+        "violation": cut.violation,
+        "derivation": cut.derivation,
+    }
