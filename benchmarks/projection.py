@@ -1,0 +1,127 @@
+"""Projection beside isl: the same set, the time, and the number of pieces.
+
+Run with `python -m benchmarks.projection [--seed N] [--each]`. isl's time is that of `project_out`,
+`compute_divs` and `coalesce`. Its pieces may use floor terms, which ours may not.
+"""
+
+import argparse
+import random
+import statistics
+import time
+
+import islpy
+
+from benchmarks.harness import head, measure, row
+from benchmarks.projection_models import STRUCTURED
+from services.model.budget import Budget
+from services.projection.project import ProjectOptions, project
+from tests.projection.models import isl_set, isl_union, random_system
+
+LIMIT_SECONDS = 10
+PEER_SECONDS = 4
+
+
+def ours(problem, keep):
+    started = time.thread_time()
+    answer = project(problem, ProjectOptions(keep), Budget())
+    seconds = time.thread_time() - started
+    return answer.pieces is not None and {
+        "seconds": seconds,
+        "pieces": len(answer.pieces),
+        "set": str(isl_union(answer)),
+    }
+
+
+def theirs(problem, keep):
+    whole = isl_set(problem, keep)
+    started = time.thread_time()
+    result = whole.project_out(islpy.dim_type.set, len(keep), len(problem.variables) - len(keep))
+    result = result.compute_divs().coalesce()
+    return {"seconds": time.thread_time() - started, "pieces": result.n_basic_set(), "set": str(result)}
+
+
+def same_points(first, second):
+    return islpy.Set(first).is_equal(islpy.Set(second))
+
+
+def same_by_fibres(problem, keep, found):
+    """Where isl cannot project in time, it still says for each point of a bounded box whether it extends."""
+    whole, found = isl_set(problem, keep), islpy.Set(found)
+    sides = [(whole.dim_min_val(index), whole.dim_max_val(index)) for index in range(len(keep))]
+    inside = found
+
+    def agrees(whole, found, index):
+        if index == len(keep):
+            return whole.is_empty() == found.is_empty()
+        values = range(sides[index][0].to_python(), sides[index][1].to_python() + 1)
+        return all(
+            agrees(*(part.fix_val(islpy.dim_type.set, index, value) for part in (whole, found)), index + 1)
+            for value in values
+        )
+
+    for index, (low, high) in enumerate(sides):
+        inside = inside.lower_bound_val(islpy.dim_type.set, index, low).upper_bound_val(islpy.dim_type.set, index, high)
+    return inside.is_equal(found) and agrees(whole, found, 0)
+
+
+def compare(problem, keep):
+    mine = measure(ours, problem, keep, limit=LIMIT_SECONDS).value
+    peer = measure(theirs, problem, keep, limit=PEER_SECONDS).value
+    same = mine and peer and measure(same_points, mine["set"], peer["set"], limit=1).value
+    if mine and same is None:
+        same = measure(same_by_fibres, problem, keep, mine["set"], limit=LIMIT_SECONDS).value
+    return mine, peer, same
+
+
+def summarise(title, results):
+    both = [(mine, peer) for mine, peer, _ in results if mine and peer]
+    finished = [(mine, peer) for mine, peer, _ in results if mine]
+    within = sum(mine["seconds"] <= 20 * (peer["seconds"] if peer else PEER_SECONDS) + 0.5 for mine, peer in finished)
+    row(
+        title,
+        len(results),
+        f"{len(finished)} / {sum(bool(peer) for _, peer, _ in results)}",
+        f"{sum(same is True for *_, same in results)} / {sum(same is False for *_, same in results)}",
+        within,
+        " / ".join(f"{1000 * statistics.median(pair[side]['seconds'] for pair in both):.1f}" for side in (0, 1)),
+        " / ".join(f"{1000 * max(pair[side]['seconds'] for pair in both):.0f}" for side in (0, 1)),
+        " / ".join(f"{statistics.mean(pair[side]['pieces'] for pair in both):.1f}" for side in (0, 1)),
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--each", action="store_true", help="also print every structured system")
+    options = parser.parse_args()
+    generator = random.Random(options.seed)
+    families = {"random": [random_system(generator) for _ in range(200)]}
+    for title, (make, sizes) in STRUCTURED.items():
+        families[title] = [make(generator, size) for size in sizes]
+    for problem, keep in (families["random"][1], families["schedules"][0]):
+        ours(problem, keep), theirs(problem, keep)  # so that neither pays for its first call
+    print("Pairs are ours / isl's. Times and pieces are over the systems that both finish.")
+    head(
+        "Family",
+        "Systems",
+        "Finished",
+        "Same / different set",
+        "Within 20x + 0.5 s",
+        "Median ms",
+        "Worst ms",
+        "Mean pieces",
+    )
+    for title, systems in families.items():
+        results = [compare(*system) for system in systems]
+        summarise(title, results)
+        if options.each and title != "random":
+            for (problem, _), (*sides, same) in zip(systems, results, strict=True):
+                print(
+                    f"  {len(problem.variables)} variables:",
+                    *(side and (round(side["seconds"], 4), side["pieces"]) for side in sides),
+                    same,
+                )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Exact projection of continuous, integer and mixed models. `project` is the entry point."""
