@@ -264,7 +264,7 @@ def _surviving(cuts: Sequence[CongruenceCut], result: Generalised) -> list[Congr
     found = []
     for cut in cuts:
         form = cut.inequality.form
-        for divisor in (math.gcd(*form.terms.values()), math.gcd(form.constant, *form.terms.values())):
+        for divisor in (math.gcd(*form.terms.values()), math.gcd(form.constant, *form.terms.values()), 1):
             lowest = form.divided(divisor or 1)
             key = frozenset(lowest.terms.items())
             if key in rows and rows[key].form.constant == lowest.constant and rows[key].rank == cut.inequality.rank:

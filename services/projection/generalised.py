@@ -90,12 +90,12 @@ class Generalised:
         )
 
     def cleaned(self, *, rounding: bool) -> "Generalised":
-        """In lowest terms, and without what always holds or is said twice."""
+        """Without what always holds or is said twice. With `rounding`, rows are tightened to lowest terms."""
         strongest: dict[frozenset[tuple[str, int]], Inequality] = {}
         for row in self.rows:
             form = row.form
-            divisor = gcd(*form.terms.values(), 0 if rounding and form.is_whole(self.reals) else form.constant)
-            form = form.divided(divisor) if divisor > 1 else form
+            divisor = gcd(*form.terms.values(), 0 if form.is_whole(self.reals) else form.constant)
+            form = form.divided(divisor) if rounding and divisor > 1 else form
             key = frozenset(form.terms.items())
             if (key or form.constant < 0) and (key not in strongest or form.constant < strongest[key].form.constant):
                 strongest[key] = Inequality(form, row.rank)

@@ -102,7 +102,7 @@ def window_of(parts: Sequence[Progression], budget: Budget) -> Window | None:
 
 
 def progressions(window: Window, budget: Budget, hints: Sequence[int] = ()) -> list[Progression]:
-    """Cover the window greedily: its endless tails first, then by size if few points are left, or else from the left."""
+    """Cover the window greedily: endless tails first, then by size if few points are left, or else from the left."""
     members, period = window.members, window.period
     left = members.copy()
     found = []
@@ -138,7 +138,8 @@ def progressions(window: Window, budget: Budget, hints: Sequence[int] = ()) -> l
 def _largest_first(members: Points, left: Points, usual: set[int], budget: Budget) -> Iterator[tuple[int, int]]:
     """A member and the step of each progression, by how many of the points `left` it adds."""
     inside, places = set(np.flatnonzero(members).tolist()), np.flatnonzero(left).tolist()
-    candidates, seen = [], set()
+    candidates = []
+    seen: set[tuple[int, int]] = set()
     for number, place in enumerate(places):
         steps = usual | {other - place for other in places[number + 1 : number + _NEIGHBOURS_TRIED]}
         budget.spend(2 * len(steps))

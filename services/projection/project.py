@@ -8,6 +8,7 @@ from typing import Literal
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.mapping import holds_at_zero
 from services.model.problem import Constraint, Point, Problem, Variable, fresh_name
+from services.projection.congruence_cuts import CongruenceCut
 from services.projection.elimination import Eliminator
 from services.projection.generalised import Generalised
 from services.projection.line import as_progression, largest_missing, window_of
@@ -218,7 +219,7 @@ class _Run:
             self.budget, {*problem.variables, *self.problem.variables}, options.order, options.textbook
         )
         program = eliminator.cleaned(Generalised.of(problem))
-        cuts = []
+        cuts: list[CongruenceCut] = []
         for step in eliminator.steps(program, set(problem.variables) - set(self.keep)):
             program = step.result
             cuts += step.cuts

@@ -16,6 +16,8 @@ from services.projection.relaxation import Row
 
 Points = NDArray[Any]
 
+_NONE: Points = np.zeros(0, int)
+
 
 class Propagation:
     """The first columns of `rows` are those of `points`. All values must be small enough for machine integers.
@@ -79,11 +81,11 @@ class Propagation:
                     highs[index] = high
                     moved += self.on_high[index]
                 if lows[index] > highs[index]:
-                    return candidates[:0]
+                    return _NONE
             if not moved:
                 return candidates
             waiting = moved
-        return candidates[:0]
+        return _NONE
 
     def _propagate(self, lows: list[int], highs: list[int], waiting: set[int]) -> bool:
         rows, work = self.rows, 0

@@ -66,7 +66,8 @@ def box_rows(box: Box, width: int) -> list[Row]:
 
 def box_points(box: Box) -> Points:
     sides = [high - low + 1 for low, high in box]
-    return np.indices(sides).reshape(len(box), -1).T + np.array([low for low, _ in box])
+    points: Points = np.indices(sides).reshape(len(box), -1).T + np.array([low for low, _ in box])
+    return points
 
 
 def scan(system: System, box: Box, budget: Budget) -> Scan:

@@ -110,10 +110,12 @@ class Union:
         if not relaxation.feasible or any(lies_within(given, relaxation, piece) for piece in recent):
             return None
         if len(parts := _blocks(given)) > 1 or not given.kept:
-            return self._by_blocks(given, parts)
+            self._by_blocks(given, parts)
+            return None
         box = bounding_box(given, given.kept, relaxation) if self.may_scan else None
         if box is not None and box_size(box) <= _SMALL_BOX and len(box) <= 2:
-            return self._by_scanning(given, box, tried=False)
+            self._by_scanning(given, box, tried=False)
+            return None
         if hidden := hidden_equations(given, relaxation):
             return given.with_equations(*hidden)
         system = irredundant(given, budget)
@@ -122,8 +124,9 @@ class Union:
         if box is not None and box_size(box) <= (_LARGEST_LINE if len(box) == 1 else _LARGEST_BOX):
             if (pieces := self._trial(system, box_size(box))) is not None:
                 self.pieces += pieces
-                return None
-            return self._by_scanning(system, box, tried=True)
+            else:
+                self._by_scanning(system, box, tried=True)
+            return None
         if peel and self.may_scan and self._peeled(system):
             return None
         return self._by_splitting(system, relaxation, peel)

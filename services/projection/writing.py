@@ -36,7 +36,7 @@ class Notation:
         written = ""
         for factor, symbol in parts:
             if factor:
-                size = "" if abs(factor) == 1 and symbol else self.number(abs(factor))
+                size = "" if abs(factor) == 1 and symbol else self.number(max(factor, -factor))
                 sign = (" - " if factor < 0 else " + ") if written else "-" * (factor < 0)
                 written += sign + (self.either(" ", r"\,") if size and symbol else "").join((size, symbol))
         return written or "0"

@@ -51,7 +51,7 @@ def test_a_hole_in_the_real_shadow():
 
 
 @pytest.mark.parametrize(
-    ("sizes", "missing", "most"), [((6, 9, 20), 43, 4), ((7, 11), 59, 7), ((31, 41, 51, 61), 309, 16)]
+    ("sizes", "missing", "most"), [((6, 9, 20), 43, 4), ((7, 11), 59, 7), ((31, 41, 51, 61), 579, 24)]
 )
 def test_totals_of_coins(sizes, missing, most):
     coins = {f"n{size}": size for size in sizes}
@@ -75,12 +75,28 @@ def test_totals_of_coins(sizes, missing, most):
         (model({"x": FREE, "y": FREE}, ({"y": 2}, "=", 1)), "x", "no point"),
         (model({"x": (0, 1)}), "", "every point"),
         (model({"r": real(), "k": FREE}, ({"r": 2, "k": -1}, "=", 0)), "r", "2 r = 0 (mod 1)"),
-        (model({"r": real(), "k": (0, 1), "s": real(0, 1)}, ({"r": 1, "k": -3, "s": -1}, "=", 0)), "r", "0 <= r <= 1\nor 3 <= r <= 4"),
+        (
+            model({"r": real(), "k": (0, 1), "s": real(0, 1)}, ({"r": 1, "k": -3, "s": -1}, "=", 0)),
+            "r",
+            "0 <= r <= 1\nor 3 <= r <= 4",
+        ),
         (model({"r": real(), "k": (0, None), "s": real(0, 1)}, ({"r": 1, "k": -1, "s": -1}, "=", 0)), "r", "r >= 0"),
-        (model({"x": real(0), "y": real(0), "z": real(0)}, ({"x": 1, "y": 1, "z": 1}, "<=", 1), ({"x": 1, "z": -1}, "<=", 5)), "xy", "x >= 0, y >= 0, x + y <= 1"),
-        (model({"t": FREE, "k": (0, 10**30)}, ({"t": 1, "k": -(10**20)}, "=", 7)), "t", f"7 <= t <= {10**50 + 7}, t = 7 (mod {10**20})"),
+        (
+            model(
+                {"x": real(0), "y": real(0), "z": real(0)},
+                ({"x": 1, "y": 1, "z": 1}, "<=", 1),
+                ({"x": 1, "z": -1}, "<=", 5),
+            ),
+            "xy",
+            "x >= 0, y >= 0, x + y <= 1",
+        ),
+        (
+            model({"t": FREE, "k": (0, 10**30)}, ({"t": 1, "k": -(10**20)}, "=", 7)),
+            "t",
+            f"7 <= t <= {10**50 + 7}, t = 7 (mod {10**20})",
+        ),
     ],
-)  # fmt: skip
+)
 def test_answers_as_a_person_reads_them(problem, keep, expected):
     assert text(problem, *keep) == expected
 
@@ -184,10 +200,11 @@ def test_finding_a_point_ends_on_endless_strips():
     generator, found = random.Random(10), 0
     for _ in range(60):
         names = ["x", "y", "z", "w"]
-        forms = [{name: generator.randint(-30, 30) for name in names} for _ in range(3)]
+        forms = [{name: generator.randint(-30, 30) for name in names[:3]} for _ in range(3)]
+        forms = [{**form, "w": form["x"] - 2 * form["y"]} for form in forms]
         lows = [generator.randint(-50, 50) for _ in forms]
         rows = [
-            side for form, low in zip(forms, lows, strict=True) for side in ((form, ">=", low), (form, "<=", low + 6))
+            side for form, low in zip(forms, lows, strict=True) for side in ((form, ">=", low), (form, "<=", low + 1))
         ]
         problem = model(dict.fromkeys(names, FREE), *rows[: generator.choice([5, 6])])
         point = find_point(from_problem(problem, []), Budget())

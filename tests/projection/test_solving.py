@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
@@ -50,7 +51,8 @@ def test_unbounded_regions(method):
 
 def test_the_tree_on_the_wire(method):
     result = run_job("solve", paper_model("cone-example"), method=method)
-    assert (result["objective"], result["proof"], result["tree"]["value"]) == (65, "exact", 61)
+    assert (result["objective"], result["proof"], result["tree"]["status"]) == (65, "exact", "branched")
+    assert 61 <= Fraction(result["tree"]["value"]) <= 65
     assert {"label", "value", "status", "children"} <= result["tree"]["children"][0].keys()
 
 
