@@ -21,6 +21,10 @@ from services.cuts.rows import NOUGHT, UNIT, CutModel, Derivation, Form, Row, Ru
 from services.cuts.shorten import shortened
 from services.model.budget import Budget
 
+# How hard to try for exact cancellation. Without it a cut gains a tiny term, which a free variable cannot have.
+_STEPS = 1500
+_STEPS_FOR_FREE = 50_000
+
 
 @dataclass(slots=True)
 class Recipe:
@@ -60,14 +64,13 @@ _Rounded = tuple[list[fmpq], fmpq] | None
 
 def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) -> Row | None:
     """The cut, with short coefficients that lose the least near `point`. None if the recipe does not apply."""
-    multipliers: Form | None = {row: recognised(weight) for row, weight in recipe.multipliers.items() if weight}
-    assert multipliers is not None
+    multipliers = {row: recognised(weight) for row, weight in recipe.multipliers.items() if weight}
     total = model.weighted_sum(multipliers)
     misses = {column: wanted - total[column] for column, wanted in recipe.targets.items() if column in total}
     if any(misses.values()):
-        if (multipliers := corrected(model, multipliers, misses, budget)) is None:
-            return None
-        total = model.weighted_sum(multipliers)
+        free = any(model.lower[column] is None and model.upper[column] is None for column in misses)
+        if exact := corrected(model, multipliers, misses, budget, _STEPS_FOR_FREE if free else _STEPS):
+            multipliers, total = exact, model.weighted_sum(exact)
     total.update({~row: -weight for row, weight in multipliers.items()})
     budget.spend(60 + 9 * len(total) + 1.5 * sum(len(model.rows[row].terms) for row in multipliers))
     items, side = _knapsack(model, total, recipe.upper)
@@ -167,7 +170,9 @@ def _integer_cover(items: list[_Item], side: fmpq, recipe: Recipe, derivation: D
     derivation.pivot = pivot.column
     sizes = [(-item.size, item.width) for item in items if item.whole and item.size < 0]
     lifted = IntegerCoverFunction(pivot.size, excess, pivot.width - needed + 1, sizes)
-    factors = [excess if item is pivot else lifted(item.size) if item.whole else min(item.size, NOUGHT) for item in items]
+    factors = [
+        excess if item is pivot else lifted(item.size) if item.whole else min(item.size, NOUGHT) for item in items
+    ]
     return factors, excess * (needed - 1)
 
 

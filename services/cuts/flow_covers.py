@@ -55,7 +55,10 @@ def _covers(flow_set: FlowSet, fullness: list[float]) -> Iterator[Cover]:
     costs = [1 - share if arc.inflow else share for arc, share in zip(arcs, fullness, strict=True)]
     outflow = frozenset(index for index, arc in enumerate(arcs) if not arc.inflow)
     least = TOLERANCE * max(1.0, abs(flow_set.supply))
-    for key in (lambda index: (costs[index] / sizes[index], -sizes[index]), lambda index: (costs[index], -sizes[index])):
+    for key in (
+        lambda index: (costs[index] / sizes[index], -sizes[index]),
+        lambda index: (costs[index], -sizes[index]),
+    ):
         excess = -flow_set.supply - sum(sizes[index] for index in outflow)
         switched = []
         for index in sorted(range(len(arcs)), key=key):

@@ -6,6 +6,7 @@ The general ones join once those slow down. The loop ends when several rounds to
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -19,7 +20,7 @@ from services.cuts.selection import find_cuts, select
 from services.cuts.snapshot import Floats, Snapshot
 from services.cuts.tightening import round_bounds, tighten_bounds, tighten_rows
 from services.model.budget import Budget
-from services.model.problem import Problem
+from services.model.problem import Constraint, Problem, Variable
 
 Ending = Literal["integral", "no-cuts", "stalled", "rounds", "effort", "infeasible", "unbounded", "numerical"]
 
@@ -36,7 +37,7 @@ class CutOptions:
 
     families: Collection[str] = FAMILIES
     rounds: int | None = None
-    effort: float = 12.0
+    effort: float = 10.0
     acceptable: Callable[[Row], bool] = lambda _cut: True
 
 
@@ -71,10 +72,10 @@ class CutLoop:
     def run(self) -> None:
         self.ending = self._run()
 
-    def cuts_at(self, point: Floats, rows: list[Row]) -> list[Row]:
+    def cuts_at(self, point: Floats, rows: list[Row], among: Collection[str] = FAMILIES) -> list[Row]:
         """Register and return cuts against any point, derived from these rows."""
         view = Snapshot(self.model, rows, point, self.budget, self._memory)
-        families = [family for family in (*STRUCTURAL, *GENERAL) if family in self.options.families]
+        families = [name for name in (*STRUCTURAL, *GENERAL) if name in self.options.families and name in among]
         cuts = select(view, find_cuts(view, families), self.options.acceptable)
         for cut in cuts:
             self.model.register(cut)
@@ -225,3 +226,9 @@ def _gained_little(values: list[float], rounds: int, share: float) -> bool:
     if len(values) <= rounds + 1:
         return False
     return values[-1] - values[-1 - rounds] <= share * (values[-1] - values[0]) + 1e-9 * (1 + abs(values[-1]))
+
+
+def warm_up() -> None:
+    """Compile the search for rounding cuts, or load it from the cache."""
+    row = Constraint("row", {"x": Fraction(2)}, "<=", Fraction(3))
+    CutLoop(Problem({"x": Variable()}, [row], {"x": Fraction(-1)}), CutOptions(["mir"], 1), Budget()).run()

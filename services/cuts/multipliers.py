@@ -11,7 +11,6 @@ from services.model.budget import Budget
 _LARGEST_DENOMINATOR = 20_000
 _TOLERANCE = 2e-12
 _DIGITS = 13
-_MOST_ELIMINATION_STEPS = 150_000
 
 
 def recognised(value: float) -> fmpq:
@@ -35,11 +34,13 @@ def recognised(value: float) -> fmpq:
     return fmpq(round(value * 10.0**places), 10**places)
 
 
-def corrected(model: CutModel, multipliers: Form, misses: Mapping[int, fmpq], budget: Budget) -> Form | None:
+def corrected(
+    model: CutModel, multipliers: Form, misses: Mapping[int, fmpq], budget: Budget, most_steps: int
+) -> Form | None:
     """Change the multipliers so that each variable's coefficient in their sum moves by exactly its miss.
 
     This is sparse Gaussian elimination over the rows already in the sum. None if they cannot do it, or
-    not quickly.
+    not within `most_steps`.
     """
     equations: dict[int, Form] = {column: {} for column in misses}
     for number in multipliers:
@@ -56,10 +57,10 @@ def corrected(model: CutModel, multipliers: Form, misses: Mapping[int, fmpq], bu
                 side -= factor * other_side
                 for number, entry in others.items():
                     equation[number] = equation.get(number, NOUGHT) - factor * entry
-                steps += len(others) * (1 + factor.height_bits() // 200)
+                steps += len(others) * (1 + factor.height_bits() // 50)
         budget.spend(5 + len(pivots) / 20 + steps - before)
         equation = {number: entry for number, entry in equation.items() if entry}
-        if steps > _MOST_ELIMINATION_STEPS or (side and not equation):
+        if steps > most_steps or (side and not equation):
             return None
         if equation:
             pivot = max(equation, key=lambda number: abs(equation[number] * multipliers[number]))

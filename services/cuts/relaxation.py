@@ -40,7 +40,9 @@ class Relaxation:
     def restart(self, rows: Iterable[Row]) -> None:
         """Start afresh with these rows, and no basis."""
         model = self.model
-        self._program = WarmProgram([_side(b, -math.inf) for b in model.lower], [_side(b, math.inf) for b in model.upper])
+        self._program = WarmProgram(
+            [_side(b, -math.inf) for b in model.lower], [_side(b, math.inf) for b in model.upper]
+        )
         self._program.set_costs((column, to_float(cost) / self._cost_unit) for column, cost in model.costs.items())
         self._slots = {}
         self.add(rows)

@@ -75,7 +75,8 @@ def findings(problem: Problem, loop: CutLoop, point: Point | None = None) -> Fin
     shown = {*loop.kept, *latest.values()} - (set(bounds) - set(latest.values()))
     roots = [*shown, *bounds, *(model.rows[number] for number in (loop.best.multipliers if loop.best else ()))]
     quotients = _quotients(problem, model.problem)
-    cuts, lemmas = [], []
+    cuts: list[Cut] = []
+    lemmas: list[Cut] = []
     for row in _with_ancestors(model, roots):
         cut = _named(model, row, quotients, point)
         (cuts if row in shown and (point is None or cut.violation > 0) else lemmas).append(cut)
@@ -126,7 +127,9 @@ def _named(model: CutModel, row: Row, quotients: Mapping[str, Affine], point: Po
         derivation["with_quotients"] = {"terms": constraint.terms, "constant": -constraint.rhs}
         form = substitute_terms(constraint.terms, quotients)
         constraint = replace(constraint, terms=form.terms, rhs=constraint.rhs - form.constant)
-    violation = Fraction(f"{row.violation:.6g}") if point is None else evaluate(constraint.terms, point) - constraint.rhs
+    violation = (
+        Fraction(f"{row.violation:.6g}") if point is None else evaluate(constraint.terms, point) - constraint.rhs
+    )
     sources = [model.rows[number].name for number in row.derivation.sources]
     return Cut(row.number - model.given + 1, constraint, row.family, row.round, sources, violation, derivation)
 

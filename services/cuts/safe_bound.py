@@ -15,6 +15,7 @@ from services.cuts.rows import NOUGHT, CutModel, Form
 from services.model.budget import Budget
 
 _CORRECTIONS = 6
+_MOST_STEPS = 500_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,10 +44,14 @@ def safe_bound(
         ends = {j: model.lower[j] if cost > 0 else model.upper[j] for j, cost in reduced.items() if cost}
         wrong = {column for column, end in ends.items() if end is None or column in zeroed}
         if not wrong:
-            value = sum((weight * sides[row] for row, weight in multipliers.items()), NOUGHT)
-            return ProvedBound(sum((reduced[column] * end for column, end in ends.items()), value), multipliers)
+            value = sum((weight * (sides[row] or NOUGHT) for row, weight in multipliers.items()), NOUGHT)
+            return ProvedBound(
+                sum((reduced[column] * (end or NOUGHT) for column, end in ends.items()), value), multipliers
+            )
         zeroed |= wrong | {j for j, cost in reduced.items() if _is_noise(model, j, cost)}
-        multipliers = corrected(model, multipliers, {j: reduced[j] for j in zeroed if j in reduced}, budget)
+        multipliers = corrected(
+            model, multipliers, {j: reduced[j] for j in zeroed if j in reduced}, budget, _MOST_STEPS
+        )
     return None
 
 

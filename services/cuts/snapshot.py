@@ -74,7 +74,7 @@ class Snapshot:
     @cached_property
     def slack(self) -> Floats:
         """Each row's distance from the point."""
-        return self.distance[self.width :] / self.norms[self.width :]
+        return np.asarray(self.distance[self.width :] / self.norms[self.width :])
 
     @cached_property
     def structural(self) -> Flags:

@@ -64,7 +64,7 @@ def tighten_rows(model: CutModel, point: list[float], budget: Budget) -> Iterato
         ends = [model.upper[column] if column in upper else model.lower[column] for column in row.terms]
         if side is None or any(end is None for end in ends):
             continue
-        excess = sign * (sum(entry * end for entry, end in zip(row.terms.values(), ends, strict=True)) - side)
+        excess = sign * sum((entry * end for entry, end in zip(row.terms.values(), ends, strict=True) if end), -side)
         sizes = (abs(entry) for j, entry in row.terms.items() if model.integer[j] and model.lower[j] != model.upper[j])
         if 0 < excess < max(sizes, default=0) * (1 - _LEAST_CHANGE):
             cut = derive(model, Recipe("tightening", "cover", 0.0, {row.number: float(sign)}, upper), point, budget)

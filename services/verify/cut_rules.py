@@ -48,7 +48,9 @@ def replay(steps: _Steps, rows: Mapping[str, Constraint], box: Mapping[str, Vari
         if name in whole_rows:
             step = common_divisor(row.terms.values())
             require(all(box[other].integer for other in row.terms), f"row {name} has a continuous variable")
-            require(not any(side % step for side in (row.lower, row.upper) if side), f"row {name} has a side off its grid")
+            require(
+                not any(side % step for side in (row.lower, row.upper) if side), f"row {name} has a side off its grid"
+            )
         activity = Variable(name in whole_rows, row.lower, row.upper)
         distances.append(_distance(None, row.terms, -weight, activity, name in upper_rows, step))
     side = -sum((z.size / z.step * z.origin for z in distances if z.origin), ZERO)
@@ -66,7 +68,9 @@ def _distance(
     most = None if bounds.width is None else bounds.width / step
     if bounds.upper is not None and (from_upper or bounds.lower is None):
         return _Distance(variable, form, bounds.upper, -step, -size * step, most, bounds.integer, False)
-    return _Distance(variable, form, bounds.lower or ZERO, step, size * step, most, bounds.integer, bounds.lower is None)
+    return _Distance(
+        variable, form, bounds.lower or ZERO, step, size * step, most, bounds.integer, bounds.lower is None
+    )
 
 
 def _checked_divisor(distances: list[_Distance], steps: _Steps) -> Fraction:
@@ -103,7 +107,8 @@ def _cheapest(
     """
     spent = ZERO
     for helper in helpers:
-        units = size // -helper.size if helper.most is None else min(size // -helper.size, helper.most)
+        fitting = Fraction(size // -helper.size)
+        units = fitting if helper.most is None else min(fitting, helper.most)
         size, spent = size + units * helper.size, spent + units * price
         if units != helper.most:
             return spent + min(rest_costs(size), price + rest_costs(size + helper.size))

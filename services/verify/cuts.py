@@ -22,7 +22,9 @@ def check(problem: Problem, result: Entry, report: Report) -> None:
     box = {name: rounded_variable(variable) for name, variable in model.variables.items()}
     if result["lp_bound"] is not None:
         with report.claim("no point of the linear relaxation is better than lp_bound"):
-            _check_bound(model, problem.sign * to_number(result["lp_bound"]), result["lp_multipliers"], rows, model.variables)
+            _check_bound(
+                model, problem.sign * to_number(result["lp_bound"]), result["lp_multipliers"], rows, model.variables
+            )
     entries = sorted([*result["cuts"], *result["lemmas"]], key=lambda entry: entry["number"])
     if entries:
         with report.claim(f"each of the {len(entries)} cuts and lemmas follows from its derivation"):

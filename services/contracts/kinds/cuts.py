@@ -40,7 +40,10 @@ CutFamily = Literal[
 class CutsOptions(Input):
     families: list[CutFamily] | None = Field(None, min_length=1, description="All of them, unless given.")
     rounds: StrictInt | None = Field(
-        None, ge=0, le=10_000, description="At most so many. By default, until progress stalls or a set effort is spent."
+        None,
+        ge=0,
+        le=10_000,
+        description="At most so many. By default, until progress stalls or a set effort is spent.",
     )
     point: dict[str, Number] | None = Field(
         None, description="Separate this point instead of running rounds. Variables left out are zero."
@@ -150,7 +153,9 @@ def _check(problem: Problem, options: CutsOptions) -> None:
     if options.point is not None:
         check_names("variable", options.point, problem.variables, "options.point")
         if options.rounds is not None:
-            raise InputError("a given point is separated once, so leave out either rounds or point", field="options.rounds")
+            raise InputError(
+                "a given point is separated once, so leave out either rounds or point", field="options.rounds"
+            )
         if any(abs(value) > 10**15 for value in options.point.values()):
             raise InputError("values beyond 1e15 are too large to search for cuts at", field="options.point")
 

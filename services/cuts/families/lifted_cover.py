@@ -49,7 +49,9 @@ def separate(view: Snapshot) -> Iterator[Recipe]:
                         violation = sum(weights.get(item.column, 0) * item.value for item in items) - limit
                         score = violation / math.hypot(*weights.values())
                         multipliers = {row.number: float(sign)}
-                        yield Recipe("lifted-cover", "knapsack", score, multipliers, upper, weights=weights, limit=limit)
+                        yield Recipe(
+                            "lifted-cover", "knapsack", score, multipliers, upper, weights=weights, limit=limit
+                        )
 
 
 def _knapsack(view: Snapshot, row: Row, sign: int) -> tuple[list[_Item], int, set[int]] | None:
