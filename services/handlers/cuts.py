@@ -1,6 +1,7 @@
 """The `cuts` job."""
 
 from collections import Counter
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from services.contracts.points import completed
 from services.cuts.families import FAMILIES
 from services.cuts.loop import CutLoop, CutOptions
 from services.cuts.report import Cut, best_bound, findings, strengthened
+from services.cuts.scenario_cuts import scenario_cuts
 from services.handlers import Outcome
 from services.handlers.model_files import file_names, model_files
 from services.model.budget import Budget, Progress, Stopped
@@ -20,6 +22,7 @@ from services.model.problem import Point, Problem, evaluate
 
 # Writing an answer out takes at most about one part in this many of the time.
 _KEEP_RATIO = 15
+_LARGEST_DENOMINATOR = 10**6
 _ENDINGS = {
     "unbounded": "the linear relaxation is unbounded, so there is no optimum to cut off; give a point, or bounds",
     "numerical": "the rounds ended because floating-point arithmetic could not solve the relaxation",
@@ -45,9 +48,17 @@ def handle(problem: Problem, options: CutsOptions, budget: Budget, progress: Pro
             loop.run()
         else:
             loop.separate(np.array(_with_quotients(problem, point)))
+        in_scenarios = []
+        if "congruence" in (options.families or ["congruence"]) and loop.points and options.rounds != 0:
+            in_scenarios = scenario_cuts(problem, point or _near(problem, loop.points[0].tolist()), budget)
     except Stopped as stop:
         return _outcome(problem, loop, point, stopped_by=stop.reason)
-    return _outcome(problem, loop, point)
+    return _outcome(problem, loop, point, scenario_cuts=in_scenarios)
+
+
+def _near(problem: Problem, values: list[float]) -> Point:
+    pairs = zip(problem.variables, values, strict=False)
+    return {name: Fraction(value).limit_denominator(_LARGEST_DENOMINATOR) for name, value in pairs}
 
 
 def _with_quotients(problem: Problem, point: Point) -> list[float]:

@@ -11,6 +11,7 @@ from services.model.problem import Constraint, Problem, Terms, Variable, activit
 from services.model.tighten import rounded_variable
 from services.verify.cut_cases import check_cases, narrow
 from services.verify.cut_rules import replay
+from services.verify.cut_scenarios import check_scenario_cut
 from services.verify.report import Report, WrongError, require
 
 Entry = Mapping[str, Any]
@@ -35,6 +36,11 @@ def check(problem: Problem, result: Entry, report: Report) -> None:
                     _admit(entry, problem, model, rows, box, proved=empty)
                 except WrongError as error:
                     raise WrongError(f"{entry['name']}: {error}") from None
+    if result["scenario_cuts"]:
+        with report.claim(f"each of the {len(result['scenario_cuts'])} scenario cuts holds in its scenario"):
+            for entry in result["scenario_cuts"]:
+                report.budget.check()
+                check_scenario_cut(problem, entry)
     if result["point"] is not None:
         with report.claim("each cut is violated at the point, by the amount stated"):
             point = _numbers(result["point"])

@@ -100,18 +100,26 @@ class DerivedCut(Output):
     derivation: CutDerivation
 
 
+class ScenarioPart(Output):
+    row: str | None = Field(description="null stands for the bound of `variable`.")
+    weight: Number = Field(description="A positive one takes the lower side.")
+
+
 class ScenarioCut(Output):
     """A row that holds only at the feasible points that satisfy `scenario`. It is never added to the model."""
 
     terms: dict[str, Number]
-    op: Literal["<=", ">="]
+    op: Literal[">="] = ">="
     rhs: Number
     family: Literal["congruence"] = "congruence"
     scenario: list[ConstraintOutput] = Field(description="The congruences under which it holds.")
     source_rows: list[str]
     variable: str = Field(description="The integer whose coefficient gives the modulus.")
-    violation: Number = Field(description="At `point`, or else at the first optimum, for information only.")
-    text: str = ""
+    parts: list[ScenarioPart] = Field(description="The cut is their sum, made stronger by `correction`.")
+    correction: Number = Field(description="In the scenario, the slack of the first part modulo `period`.")
+    period: Number = Field(description="The step between the values that this slack can take.")
+    violation: Number = Field(description="At `point`, or else near the first optimum, for information only.")
+    text: str = Field(description="The cut and its scenario in one line.")
 
 
 class CutRound(Output):
