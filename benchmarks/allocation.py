@@ -18,7 +18,7 @@ from services.model.numbers import ONE
 from services.model.problem import Constraint, Problem, Variable
 from tests.support.trades import random_trade
 
-SIZES = [(16, 5), (22, 9), (30, 12), (60, 8), (50, 15), (30, 20)]
+SIZES = [(16, 5), (22, 9), (30, 12), (15, 15), (60, 8), (50, 15), (30, 20)]
 SEEDS = range(10)
 LIMIT = 60
 

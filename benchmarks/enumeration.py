@@ -5,7 +5,6 @@ The peer runs with several block sizes, and is credited with the best: for each 
 search, and for each number of rows when one solution is sought, since single times are then mostly luck.
 """
 
-import gzip
 import re
 import resource
 import subprocess
@@ -19,29 +18,15 @@ from services.lattice.tree import warm_up
 from services.model.budget import Budget
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
+from tests.support.systems import read_system, system_problem
 
 EXHAUSTIVE_BLOCKS = (20, 24, 16, 28, 10)
 FIRST_BLOCKS = {8: (24, 28, 32), 9: (28, 32, 36), 10: (40,)}
 LIMITS = {"designs": 120, "first": 120, "ten": 600}
 
 
-def read_system(path):
-    """The rows with their right-hand sides, and the upper bounds, of a file in the peer's or QOBLIB's format."""
-    data = (DATA / path).read_bytes()
-    lines = (gzip.decompress(data) if path.endswith(".gz") else data).decode().splitlines()
-    size, *lines = [line.split() for line in lines if line.strip() and line[0] not in "%#"]
-    height, width = int(size[0]), int(size[1])
-    words = [word for line in lines for word in line]
-    rows = [list(map(int, words[index * (width + 1) : (index + 1) * (width + 1)])) for index in range(height)]
-    start = words.index("BOUNDS") + 2 if "BOUNDS" in words else None
-    return rows, [1] * width if start is None else list(map(int, words[start : start + width]))
-
-
 def ours(system, solutions, limit=None, threads=1):
-    rows, upper = system
-    problem = read_document(
-        {"A": [line[:-1] for line in rows], "b": [line[-1] for line in rows], "upper": upper}
-    ).problem
+    problem = system_problem(system)
 
     def count():
         answer = solve(problem, SolveOptions("enumeration", solutions=solutions), Budget(threads=threads))
@@ -81,7 +66,7 @@ def exhaustive(program, entries, limit):
     head("file", "solutions", "ours, s", "peer, s", "its block", "ratio")
     ratios = []
     for entry in entries:
-        system = read_system(entry["path"])
+        system = read_system(DATA / entry["path"])
         mine = ours(system, "all", limit)
         best = (limit, "none")
         for block in EXHAUSTIVE_BLOCKS:
@@ -99,7 +84,7 @@ def first(program, names, sizes, limit):
     ratios = []
     for size in sizes:
         entries = [entry for entry in files("marketsplit/", names, [size]) if size < 10 or "_200_" not in entry["path"]]
-        systems = [read_system(entry["path"]) for entry in entries]
+        systems = [read_system(DATA / entry["path"]) for entry in entries]
         if not systems:
             continue
         runs = {
@@ -120,7 +105,7 @@ def first(program, names, sizes, limit):
 def threads(names):
     head("file", "one thread, s", "two threads, s", "ratio")
     for entry in files("marketsplit/", names or ["ms_08_100_000", "ms_08_200_000"]):
-        one, two = (ours(read_system(entry["path"]), "all", threads=count) for count in (1, 2))
+        one, two = (ours(read_system(DATA / entry["path"]), "all", threads=count) for count in (1, 2))
         assert one.value == two.value
         row(entry["facts"]["name"], one.wall, two.wall, one.wall / two.wall)
 

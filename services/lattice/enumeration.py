@@ -19,6 +19,7 @@ from services.lattice.estimate import Estimate, estimate_tree
 from services.lattice.exact_walk import walk_exactly
 from services.lattice.geometry import Geometry, approximate_geometry, exact_geometry, fits_floats
 from services.lattice.pruning import choose_pruning
+from services.lattice.refinement import Refinement
 from services.lattice.tree import node_work, plan_tree, walk_tree
 from services.model.budget import Budget, Progress
 
@@ -26,6 +27,9 @@ _BLOCKS = (10, 20, 24, 28, 30, 32, 34, 36, 38, 40)
 _TOURS = 4
 # One more stage of reduction is run while the search would take this many times longer than the stage.
 _REDUCTION_RETURN = 4
+# Refinement is considered for a search of this cost, and used if its noisy estimate is this many times lower.
+_REFINEMENT_WORK = 300_000
+_REFINEMENT_RETURN = 2
 # Pruned searches may use this share of what the full search is estimated to take.
 _PRUNED_SHARE = 0.25
 # They also end once a solution, if there were one, would have been missed with this small a chance.
@@ -43,11 +47,12 @@ class _Candidate:
 
     box: Box
     geometry: Geometry
+    refinement: Refinement
     estimate: Estimate
 
     @property
     def work(self) -> float:
-        return self.estimate.nodes * node_work(self.geometry)
+        return self.estimate.nodes * node_work(self.geometry, self.refinement)
 
 
 class Enumeration:
@@ -63,6 +68,7 @@ class Enumeration:
         self.nodes = 0
         self._seen: set[tuple[int, ...]] = set()
         self._stage = 0
+        self._refinement_may_pay = True
 
     def __iter__(self) -> Iterator[list[dict[str, Fraction]]]:
         for vectors in self._vectors():
@@ -97,7 +103,16 @@ class Enumeration:
     def _assess(self, basis: Matrix) -> _Candidate:
         box = self.box.with_basis(basis)
         geometry = approximate_geometry(box, self.budget)
-        candidate = _Candidate(box, geometry, estimate_tree(geometry, self.budget))
+
+        def estimated(refinement: Refinement) -> _Candidate:
+            return _Candidate(box, geometry, refinement, estimate_tree(geometry, refinement, self.budget))
+
+        candidate = estimated(Refinement.never(geometry))
+        if self._refinement_may_pay and candidate.work > _REFINEMENT_WORK:
+            refined = estimated(Refinement.regular(geometry))
+            self._refinement_may_pay = refined.work < candidate.work
+            if _REFINEMENT_RETURN * refined.work < candidate.work:
+                candidate = refined
         self.expected_work = min(self.expected_work or candidate.work, candidate.work)
         return candidate
 
@@ -120,8 +135,9 @@ class Enumeration:
         started, effort, missed = self.budget.work, float(_FIRST_EFFORT), 1.0
         box, geometry = best.box, best.geometry
         while self.budget.work - started + 2 * effort < _PRUNED_SHARE * best.work and missed > _MISS_CHANCE:
-            pruning = choose_pruning(box, geometry, effort / node_work(geometry), self.budget)
-            tree = plan_tree(box, geometry, pruning.radii)
+            refinement = best.refinement
+            pruning = choose_pruning(box, geometry, effort / node_work(geometry, refinement), self.budget)
+            tree = plan_tree(box, geometry, refinement, pruning.radii)
             if tree is None:
                 break
             self.progress.report(stage="pruned search", nodes=self.nodes)
@@ -143,7 +159,8 @@ class Enumeration:
         return best
 
     def _full_search(self, best: _Candidate) -> Iterator[list[Vector]]:
-        tree = plan_tree(best.box, exact_geometry(best.box, self.budget))
+        tree = plan_tree(best.box, best.geometry, best.refinement)
+        tree = tree or plan_tree(best.box, exact_geometry(best.box, self.budget), best.refinement)
         if tree is None:
             yield from self._exact_walk(best.box)
             return

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from services.lattice.geometry import Floats, Geometry
+from services.lattice.refinement import Refinement
 from services.model.budget import Budget
 
 _SAMPLE = 256
 _TOLERANCE = 1e-6
 _ASTRONOMICAL = 1e100
 # Threads share a level with at least this many nodes, so that their shares come out even.
-_NODES_TO_SHARE = 20_000
+_NODES_TO_SHARE = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,14 +30,15 @@ class Estimate:
     def split_level(self) -> int | None:
         """The highest level that is wide enough to share among threads, if the tree is worth sharing."""
         wide = np.flatnonzero(self.tested >= _NODES_TO_SHARE)
-        return int(wide[-1]) if len(wide) and wide[-1] > 0 and self.nodes > 100 * _NODES_TO_SHARE else None
+        return int(wide[-1]) if len(wide) and wide[-1] > 0 and self.nodes > 20 * _NODES_TO_SHARE else None
 
 
-def estimate_tree(geometry: Geometry, budget: Budget) -> Estimate:
+def estimate_tree(geometry: Geometry, refinement: Refinement, budget: Budget) -> Estimate:
     """Knuth's estimator with a population: expand a sample evenly, and carry the weight that it stands for."""
     budget.spend(geometry.depth * (60 + geometry.size))
     random = np.random.default_rng(0)
     vectors, centres = geometry.apart[None, :], geometry.offsets[None, :]
+    multipliers, refining = vectors, refinement.active
     tested = np.zeros(geometry.depth)
     weight = 1.0
     for level in range(geometry.depth - 1, -1, -1):
@@ -52,9 +55,20 @@ def estimate_tree(geometry: Geometry, budget: Budget) -> Estimate:
         choices = highest[parents] - (ends[parents] - 1 - picks)
         weight = min(weight * ends[-1] / count, _ASTRONOMICAL)
         tested[level] = weight * count
-        vectors = vectors[parents] + (choices + centres[parents, level])[:, None] * geometry.orthogonal[level]
-        sizes = np.abs(vectors)
-        passed = np.einsum("ij,ij->i", sizes, sizes - 1) <= _TOLERANCE
-        vectors = vectors[passed]
+        steps = (choices + centres[parents, level])[:, None] * geometry.orthogonal[level]
+        vectors = vectors[parents] + steps
+        multipliers = multipliers[parents] + refinement.gain * steps if refining else vectors
+        passed = _passes(multipliers, vectors)
+        if rate := refinement.rates[level]:
+            multipliers += rate * (vectors - multipliers.clip(-1, 1))
+            free = geometry.orthogonal[:level]
+            multipliers -= (multipliers @ free.T / geometry.norms[:level]) @ free
+            passed &= _passes(multipliers, vectors)
+        vectors, multipliers = vectors[passed], multipliers[passed]
         centres = centres[parents[passed], :level] + choices[passed, None] * geometry.mu[level, :level]
     return Estimate(tested)
+
+
+def _passes(multipliers: Floats, vectors: Floats) -> NDArray[np.bool_]:
+    passed: NDArray[np.bool_] = (multipliers * vectors - np.abs(multipliers)).sum(axis=1) <= _TOLERANCE
+    return passed

@@ -1,4 +1,4 @@
-"""The Gram-Schmidt data that the search walks on, and a proved bound on its rounding errors.
+"""The Gram-Schmidt data that the search walks on.
 
 In units where the box is [-1, 1]^N, a lattice vector is
 
@@ -10,7 +10,7 @@ k up make, which is orthogonal to the rest of v.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,16 +21,19 @@ from services.model.budget import Budget
 
 Floats = NDArray[np.float64]
 
-# A margin above this would let through so many more nodes that the next precision is cheaper.
-_LARGEST_MARGIN = 0.5
 # Far above the relative error of sums of correctly rounded doubles, at any size met here.
 _DOUBLE_SLACK = 1e-9
+_RANGE_SLACK = 1e-3
 _LARGEST_RATIO_BITS = 300
 
 
 @dataclass(frozen=True, slots=True)
 class Geometry:
-    """`lowest` and `highest` bound y at every point in the box. `proved` says the data is correctly rounded."""
+    """`lowest` and `highest` bound y at every point in the box.
+
+    `defect` bounds how far the data is from meeting its definition: the error in v, plus that in
+    orthogonality. It is zero for correctly rounded data. Nothing is proved where it is infinite.
+    """
 
     orthogonal: Floats
     norms: Floats
@@ -39,7 +42,7 @@ class Geometry:
     apart: Floats
     lowest: Floats
     highest: Floats
-    proved: bool
+    defect: float = 0.0
 
     @property
     def depth(self) -> int:
@@ -57,7 +60,7 @@ def fits_floats(box: Box) -> bool:
 
 
 def approximate_geometry(box: Box, budget: Budget) -> Geometry:
-    """The data by a QR factorisation in doubles: good for estimates and pruned searches."""
+    """The data by a QR factorisation in doubles, with its defect measured afterwards."""
     budget.spend(300 + len(box.basis) * len(box.target) / 5)
     basis = np.array(box.basis, dtype=np.float64) / float(box.scale)
     target = np.array(box.target, dtype=np.float64) / float(box.scale)
@@ -67,9 +70,32 @@ def approximate_geometry(box: Box, budget: Budget) -> Geometry:
     mu = np.tril(triangle.T / lengths, -1) + np.eye(len(lengths))
     along = target @ directions
     inverse = np.linalg.inv(mu)
-    return _with_ranges(
-        (directions * lengths).T, lengths**2, mu, inverse, along / lengths, target - directions @ along, False
+    geometry = _with_ranges(
+        (directions * lengths).T, lengths**2, mu, inverse, along / lengths, target - directions @ along
     )
+    return replace(geometry, defect=_defect(geometry, basis, target, inverse))
+
+
+def _defect(geometry: Geometry, basis: Floats, target: Floats, inverse: Floats) -> float:
+    """Multiply the factors out again. Each residual is padded by the most that rounding can hide in it."""
+    hidden = (geometry.size + geometry.depth + 8) * float(np.finfo(np.float64).eps)
+
+    def residual(left: Floats, right: Floats, wanted: Floats) -> Floats:
+        padded: Floats = np.abs(left @ right - wanted) + hidden * (np.abs(left) @ np.abs(right) + np.abs(wanted))
+        return padded
+
+    orthogonal, identity = geometry.orthogonal, np.eye(geometry.depth)
+    sizes = np.maximum(np.abs(geometry.lowest), np.abs(geometry.highest)) + 1
+    # The ranges hold if the dual basis that gave them is as good as their slack assumes.
+    dual = inverse.T @ (orthogonal / geometry.norms[:, None])
+    middle_error = residual(dual, target, geometry.offsets @ inverse).max() + hidden * np.abs(dual).sum(axis=1).max()
+    if not 2 * residual(dual, basis.T, identity).sum(axis=1).max() * sizes.max() + middle_error < _RANGE_SLACK:
+        return math.inf
+    missing = sizes @ residual(geometry.mu, orthogonal, basis) + hidden * np.abs(target)
+    missing += residual(geometry.offsets, orthogonal, target - geometry.apart)
+    units = orthogonal / np.sqrt(geometry.norms)[:, None]
+    skew = np.linalg.norm(residual(units, units.T, identity))
+    return float(np.linalg.norm(missing) + skew + np.linalg.norm(residual(units, geometry.apart, 0 * geometry.norms)))
 
 
 def exact_geometry(box: Box, budget: Budget) -> Geometry:
@@ -94,44 +120,17 @@ def exact_geometry(box: Box, budget: Budget) -> Geometry:
     mu = np.array([[entry / minors[k + 1] for entry in upper[k][:first]] for k in range(depth)]).T
     inverse = np.array([[entry / minors[k] for entry in upper[k][first + size :]] for k in range(depth)])
     norms = np.array([minors[k + 1] / (minors[k] * box.scale**2) for k in range(depth)])
-    return _with_ranges(parts[:depth], norms, mu[:depth], inverse, mu[depth], parts[depth], True)
+    return _with_ranges(parts[:depth], norms, mu[:depth], inverse, mu[depth], parts[depth])
 
 
 def _with_ranges(
-    orthogonal: Floats, norms: Floats, mu: Floats, inverse: Floats, offsets: Floats, apart: Floats, proved: bool
+    orthogonal: Floats, norms: Floats, mu: Floats, inverse: Floats, offsets: Floats, apart: Floats
 ) -> Geometry:
     """Bound y by the dual basis: y[k] is <v - target, dual[k]>, and |<v, dual[k]>| is at most |dual[k]|_1."""
     scaled = orthogonal / norms[:, None]
     reach = np.abs(inverse.T @ scaled).sum(axis=1)
     middle = -offsets @ inverse
-    slack = _DOUBLE_SLACK * (1 + np.abs(inverse.T) @ (np.abs(scaled).sum(axis=1) + np.abs(offsets)))
+    slack = _RANGE_SLACK + _DOUBLE_SLACK * (1 + np.abs(inverse.T) @ (np.abs(scaled).sum(axis=1) + np.abs(offsets)))
     return Geometry(
-        orthogonal, norms, mu, offsets, apart, np.ceil(middle - reach - slack), np.floor(middle + reach + slack), proved
+        orthogonal, norms, mu, offsets, apart, np.ceil(middle - reach - slack), np.floor(middle + reach + slack)
     )
-
-
-def error_margins(geometry: Geometry, dtype: type[np.floating]) -> Floats | None:
-    """For each level, by how much a test must fail before rounding cannot be the cause.
-
-    None means that this precision is too low. With unit roundoff u, and R = sqrt(N) + 1 above the
-    length of every w that is tested:
-
-    - x[k] is a sum of at most depth - k + 1 terms, so its error is at most (depth - k + 3) u times the
-      sum of their sizes. The search keeps y between `lowest` and `highest`, which bounds those.
-    - These errors move w in orthogonal directions, and each level adds at most 4 u R by rounding the
-      vector. Call the total e.
-    - Take the computed w as the multiplier in Hoelder's inequality. For a point of the box below this
-      node, or further out on the same side, |w|_2^2 - |w|_1 is then at most 5 R e: R e from the error
-      in <w, v>, 2 R e from that in |w|_2^2, and 2 R e in case the side of the centre was misjudged.
-    - Summing the test adds at most 2 (N + depth + 8) u R^2.
-
-    The same margin covers the test on length and the test on single coordinates.
-    """
-    roundoff = float(np.finfo(dtype).eps) / 2 * 1.01
-    radius = math.sqrt(geometry.size) + 1
-    sizes = np.maximum(np.abs(geometry.lowest), np.abs(geometry.highest)) + 1
-    terms = np.arange(geometry.depth, 0, -1) + 3
-    centres = terms * roundoff * (np.abs(geometry.offsets) + sizes @ np.abs(geometry.mu))
-    drift = np.sqrt(np.cumsum((centres**2 * geometry.norms)[::-1])[::-1]) + 4 * terms * roundoff * radius
-    margins: Floats = 5 * radius * drift + 2 * (geometry.size + geometry.depth + 8) * roundoff * radius**2
-    return margins if margins.max() <= _LARGEST_MARGIN and centres.max() < 0.25 else None

@@ -15,7 +15,7 @@ from services.lattice.box import Box
 from services.lattice.geometry import Floats, Geometry
 from services.model.budget import Budget
 
-_BINS = 192
+_BINS = 96
 _PRICES = 24
 _REFINEMENTS = 2
 _TINY = 1e-300
@@ -32,7 +32,7 @@ class Pruning:
 
 def choose_pruning(box: Box, geometry: Geometry, nodes: float, budget: Budget) -> Pruning:
     """The radii with the best chance among those whose tree has at most about `nodes` nodes."""
-    budget.spend(_REFINEMENTS * geometry.depth * 70)
+    budget.spend(_REFINEMENTS * geometry.depth * 35)
     model = _LengthModel(box, geometry)
     low, high = -200.0, 0.0
     for _ in range(_REFINEMENTS):

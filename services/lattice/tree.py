@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 from services.exact.integer import Matrix, to_matrix, to_rows
 from services.lattice import walk
 from services.lattice.box import Box
-from services.lattice.geometry import Floats, Geometry, error_margins
-from services.lattice.vectors import BLOCK_BYTES
+from services.lattice.geometry import Floats, Geometry
+from services.lattice.lanes import BLOCK, REGISTER_BYTES
+from services.lattice.margins import Margins, error_margins
+from services.lattice.refinement import Refinement
 from services.model.budget import Budget
 
 _FIRST_SLICE = 2**12
 _LONGEST_SLICE = 2**22
-_FOUND_CAPACITY = 4 * walk.BATCH
+_FOUND_CAPACITY = 512
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,89 +29,97 @@ class Tree:
     box: Box
     geometry: Geometry
     dtype: type[np.floating]
-    margins: Floats
+    refinement: Refinement
+    margins: Margins
     radii: Floats
 
     @property
     def work_per_node(self) -> float:
-        return node_work(self.geometry, self.dtype)
+        return node_work(self.geometry, self.refinement, self.dtype)
 
 
-def node_work(geometry: Geometry, dtype: type[np.floating] = np.float32) -> float:
-    return 0.002 + (geometry.size + geometry.depth / 4) * np.dtype(dtype).itemsize / 100_000
+def node_work(geometry: Geometry, refinement: Refinement, dtype: type[np.floating] = np.float32) -> float:
+    """The cost of a node, with its share of the projections."""
+    rows = geometry.depth / 2 + geometry.size * (1 + refinement.active / 2 + np.count_nonzero(refinement.rates) / 10)
+    return float(rows * np.dtype(dtype).itemsize / 40_000)
 
 
-def plan_tree(box: Box, geometry: Geometry, radii: Floats | None = None) -> Tree | None:
+def plan_tree(box: Box, geometry: Geometry, refinement: Refinement, radii: Floats | None = None) -> Tree | None:
     """Choose the lowest precision that is provably enough. None if doubles are not."""
     precisions: tuple[type[np.floating], ...] = (np.float32, np.float64)
     for dtype in precisions:
-        margins = error_margins(geometry, dtype)
+        margins = error_margins(geometry, refinement, dtype)
         if margins is not None:
-            whole = geometry.size + margins
-            return Tree(box, geometry, dtype, margins, whole if radii is None else np.minimum(whole, radii + margins))
+            allowed = geometry.size if radii is None else np.minimum(geometry.size, radii)
+            return Tree(box, geometry, dtype, refinement, margins, allowed + margins.absolute)
     return None
 
 
 class Walker:
-    """The share of a tree that one thread walks: every `shares`-th node of `split_level`."""
+    """The share of a tree that one thread walks: every `shares`-th group of `split_level`."""
 
     def __init__(self, tree: Tree, split_level: int = -1, share: int = 0, shares: int = 1) -> None:
-        geometry, dtype = tree.geometry, tree.dtype
-        depth = self.depth = geometry.depth
-        lanes = BLOCK_BYTES // np.dtype(dtype).itemsize
-        vector_stride, centre_stride = -(-geometry.size // lanes) * lanes, -(-depth // lanes) * lanes
-        slots = (depth + 1) * walk.BATCH
-        root = depth * walk.BATCH
-
-        def table(rows: int, stride: int, values: Floats, first_row: int = 0) -> NDArray[Any]:
-            flat = _aligned_zeros(rows * stride, dtype)
-            flat.reshape(rows, stride)[first_row : first_row + len(values), : values.shape[1]] = values
-            return flat
-
-        self.counters = np.array([depth - 1, 0, 0, 0], dtype=np.int64)
-        self.found = np.zeros((_FOUND_CAPACITY, depth), dtype=np.int64)
-        levels = np.column_stack([geometry.norms, tree.radii, tree.margins, geometry.lowest, geometry.highest]).astype(
-            dtype
-        )
-        lengths = np.zeros(slots, dtype=dtype)
-        lengths[root] = min(geometry.apart @ geometry.apart, 2.0 * geometry.size + 2)
-        waiting = np.zeros(depth, dtype=np.int64)
-        parents, choices, steps = np.zeros(2 * slots, np.int32), np.zeros(2 * slots, dtype), np.zeros(2 * slots, dtype)
-        top = depth - 1
-        nearest = np.ceil(-geometry.offsets[top])
-        for choice, step in ((max(nearest, geometry.lowest[top]), 1), (min(nearest - 1, geometry.highest[top]), -1)):
-            length = lengths[root] + (choice + geometry.offsets[top]) ** 2 * geometry.norms[top]
-            if geometry.lowest[top] <= choice <= geometry.highest[top] and length <= tree.radii[top]:
-                index = 2 * top * walk.BATCH + waiting[top]
-                parents[index], choices[index], steps[index] = root, choice, step
-                waiting[top] += 1
+        geometry, margins, refinement, dtype = tree.geometry, tree.margins, tree.refinement, tree.dtype
+        self.geometry, depth, size = geometry, geometry.depth, geometry.size
+        lanes = REGISTER_BYTES // np.dtype(dtype).itemsize
+        width, height = -(-size // BLOCK) * BLOCK, -(-depth // BLOCK) * BLOCK
+        vector = walk.MULTIPLIER + width * refinement.active
+        centres = vector + width
+        groups = _aligned_zeros((depth + 1) * (centres + depth) * lanes, dtype)
+        root = groups.reshape(depth + 1, -1, lanes)[depth]
+        root[walk.LENGTH] = root[walk.INNER] = min(geometry.apart @ geometry.apart, 2.0 * size + 2)
+        root[walk.MULTIPLIER : walk.MULTIPLIER + size, 0] = root[vector : vector + size, 0] = geometry.apart
+        root[centres:, 0] = geometry.offsets
+        nearest, lowest, highest = np.ceil(-root[-1, 0]), geometry.lowest[-1], geometry.highest[-1]
+        root[walk.UP], root[walk.DOWN] = highest + 1, lowest - 1
+        root[walk.UP, 0], root[walk.DOWN, 0] = max(nearest, lowest), min(nearest - 1, highest)
+        cursors = np.zeros((depth + 1, 4), dtype=np.int64)
+        cursors[depth, walk.DRAINING] = 1
+        columns = [geometry.norms, tree.radii, margins.absolute, margins.stretch, geometry.lowest, geometry.highest]
+        places = (vector * lanes, centres * lanes, (centres + depth) * lanes)
+        self.counters = np.array([depth, 0, 0, 0, 0], dtype=np.int64)
+        self.found = np.zeros((_FOUND_CAPACITY, size), dtype=np.float64)
         self.arrays = (
-            (depth, lanes, vector_stride, centre_stride, split_level, share, shares),
-            levels,
-            table(depth, vector_stride, geometry.orthogonal),
-            table(depth, centre_stride, np.tril(geometry.mu, -1)),
+            walk.Layout(depth, size, width, lanes, *places, split_level, share, shares),
+            _table(np.column_stack([*columns, np.full(depth, refinement.gain), refinement.rates]), 8, dtype),
+            _table(geometry.orthogonal, width, dtype),
+            _table(-geometry.orthogonal.T / geometry.norms, height, dtype),
+            _table(geometry.mu, depth, dtype),
             *_settled_coordinates(tree.box),
-            table(slots, vector_stride, geometry.apart[None, :], root),
-            table(slots, centre_stride, geometry.offsets[None, :], root),
-            lengths,
-            np.zeros(slots, dtype=np.int32),
-            np.zeros(slots, dtype=dtype),
-            waiting,
-            parents,
-            choices,
-            steps,
+            np.arange(lanes, dtype=dtype),
+            groups,
+            cursors,
+            _aligned_zeros(height * lanes, dtype),
             self.found,
         )
 
     @property
     def done(self) -> bool:
-        return bool(self.counters[walk.LEVEL] >= self.depth)
+        return bool(self.counters[walk.LEVEL] > self.geometry.depth)
 
     def advance(self, allowance: int) -> tuple[int, Matrix]:
         """Walk on. Return how many nodes were tested, and the y of each leaf that was reached."""
-        self.counters[walk.FOUND] = self.counters[walk.NODES] = 0
+        self.counters[walk.FOUND] = 0
+        before = self.counters[walk.NODES]
         walk.advance(allowance, self.counters, *self.arrays)
-        return int(self.counters[walk.NODES]), self.found[: self.counters[walk.FOUND]].tolist()
+        leaves = self.found[: self.counters[walk.FOUND]]
+        return int(self.counters[walk.NODES] - before), self._coefficients(leaves) if len(leaves) else []
+
+    def _coefficients(self, leaves: Floats) -> Matrix:
+        """Read y back from the leaves' vectors. `error_margins` sees to it that the rounding is right."""
+        geometry = self.geometry
+        values = leaves @ geometry.orthogonal.T / geometry.norms - geometry.offsets
+        for level in range(geometry.depth - 1, -1, -1):
+            values[:, level] = np.rint(values[:, level])
+            values[:, :level] -= values[:, level, None] * geometry.mu[level, :level]
+        coefficients: Matrix = values.astype(np.int64).tolist()
+        return coefficients
+
+
+def _table(values: Floats, width: int, dtype: type[np.floating]) -> NDArray[Any]:
+    table = np.zeros((len(values), width), dtype=dtype)
+    table[:, : values.shape[1]] = values
+    return table
 
 
 def walk_tree(tree: Tree, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Matrix]]:
@@ -118,9 +128,7 @@ def walk_tree(tree: Tree, budget: Budget, split_level: int | None = None) -> Ite
     With a `split_level` the budget's threads share the nodes of that level in turn.
     """
     shares = 1 if split_level is None else budget.threads
-    walkers = [
-        Walker(tree, split_level if split_level and shares > 1 else -1, share, shares) for share in range(shares)
-    ]
+    walkers = [Walker(tree, -1 if split_level is None else split_level, share, shares) for share in range(shares)]
     basis = to_matrix([*tree.box.basis, tree.box.target])
     allowance = _FIRST_SLICE
     budget.spend(500 * shares)
@@ -136,8 +144,8 @@ def walk_tree(tree: Tree, budget: Budget, split_level: int | None = None) -> Ite
 
 def _aligned_zeros(count: int, dtype: type[np.floating]) -> NDArray[Any]:
     itemsize = np.dtype(dtype).itemsize
-    spare = np.zeros(count + BLOCK_BYTES // itemsize, dtype=dtype)
-    start = -spare.ctypes.data % BLOCK_BYTES // itemsize
+    spare = np.zeros(count + REGISTER_BYTES // itemsize, dtype=dtype)
+    start = -spare.ctypes.data % REGISTER_BYTES // itemsize
     return spare[start : start + count]
 
 
@@ -156,7 +164,7 @@ def _settled_coordinates(box: Box) -> tuple[NDArray[np.int64], NDArray[np.int64]
 def warm_up() -> None:
     """Compile the walk in both precisions, or load it from numba's cache."""
     line = np.ones((1, 1))
-    geometry = Geometry(line, line[0], line, line[0], line[0] * 0, -line[0], line[0], proved=False)
+    geometry = Geometry(line, line[0], line, line[0], line[0] * 0, -line[0], line[0])
     box = Box([[1]], [1], [1], 1, [], [1], [(0, 2)], {})
     for dtype in (np.float32, np.float64):
-        Walker(Tree(box, geometry, dtype, line[0] * 0, line[0])).advance(1)
+        Walker(Tree(box, geometry, dtype, Refinement.never(geometry), Margins(line[0], line[0]), line[0])).advance(1)

@@ -4,6 +4,7 @@ Instances are never changed once built. Code that derives a model makes a new on
 rows and variables that stay the same.
 """
 
+import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -155,7 +156,16 @@ class Problem:
 
 
 def evaluate(terms: Terms, point: Point) -> Fraction:
-    return sum((factor * value for name, factor in terms.items() if (value := point[name])), ZERO)
+    """Products are gathered by denominator, since integers add many times faster than fractions."""
+    totals: dict[int, int] = {}
+    for name, factor in terms.items():
+        numerator, denominator = point[name].as_integer_ratio()
+        if numerator:
+            above, below = factor.as_integer_ratio()
+            below *= denominator
+            totals[below] = totals.get(below, 0) + above * numerator
+    common = math.lcm(*totals)
+    return Fraction(sum(total * (common // below) for below, total in totals.items()), common)
 
 
 def negated(terms: Terms) -> dict[str, Fraction]:

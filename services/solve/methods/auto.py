@@ -19,6 +19,7 @@ _NOTABLE_BITS = 12
 _TINY_VARIABLES = 4
 _SMALL_VARIABLES = 50
 _SMALL_NONZEROS = 600
+_SHORTEST_HARD_ROW = 5
 _LARGEST_GRID = 2000
 _SMALL_SECONDS = 0.12
 _TRIAL_SECONDS = 0.2
@@ -73,7 +74,11 @@ def _narrow_rows(problem: Problem) -> dict[str, float]:
     two_sided = any(row.lower is not None and row.upper is not None for row in problem.constraints)
     if not two_sided or len(problem.variables) > 4 * LARGEST_MODEL or not problem.integers:
         return {}
-    return narrow_rows(on_grids(problem).problem)
+    plain = on_grids(problem).problem
+    # In a large model a short row is a local matter, which presolve and propagation settle.
+    shortest = _SHORTEST_HARD_ROW if len(problem.variables) > 2 * _SMALL_VARIABLES else 0
+    long = {row.name for row in plain.constraints if len(row.terms) >= shortest}
+    return {name: bits for name, bits in narrow_rows(plain).items() if name in long}
 
 
 def _try_enumeration(search: Search, bits: float, narrow: int) -> Verdict | None:
