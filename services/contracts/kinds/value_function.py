@@ -148,7 +148,7 @@ class ValueFormula(Output):
 
     rows: list[str] = Field(description="The rows whose changes it takes.")
     scenarios: int = Field(description="How many arguments the root of `tree` has.")
-    depth: int = Field(description="How deep the roundings nest: at most the number of integer variables.")
+    depth: int = Field(description="How deep the roundings nest: at most the number of variables.")
     tree: FormulaNode = Field(description="The best over the scenarios of the worst of each one's terms.")
     text: str = Field(description="`d[name]` is the change of a row.")
     latex: str = Field(description="The same, typeset.")

@@ -1,0 +1,1 @@
+"""How the optimum of a mixed-integer program moves with its right-hand sides."""

@@ -1,0 +1,92 @@
+"""The planner's two questions about a row, answered by searches that no range limits.
+
+Both gallop outwards and then bisect, and let each solution's own reach skip ahead. Distances count steps from
+the present right-hand side in one direction.
+"""
+
+from fractions import Fraction
+
+from services.analysis.value_function.segments import Line
+from services.analysis.value_function.sweep import Hit, Sweep
+
+_GROWTH = 8
+# How many times further than the search has come a solution is followed.
+_LOOK_AHEAD = 1000
+
+
+def free_tightening(sweep: Sweep, present: Hit) -> int:
+    """The most steps by which an inequality can tighten with the same optimum. There must be a most."""
+    direction = -sweep.loosens
+
+    def reached(hit: Hit) -> int:
+        distance = abs(hit.place)
+        ends = sorted((direction * distance, direction * (distance + 1) * _LOOK_AHEAD))
+        for part in sweep.reach(hit.point, *ends):
+            if part.line is not None:
+                distance = max(
+                    [distance, *(abs(end) for end in (part.low, part.high) if part.line.at(end) <= present.value)]
+                )
+        return distance
+
+    free, costly, leap = reached(present), None, 1
+    while costly is None or costly > free + 1:
+        distance = free + leap if costly is None else (free + costly) // 2
+        hit = sweep.best(direction * distance, direction * distance)
+        if hit is not None and hit.value <= present.value:
+            free, leap = reached(hit), leap * _GROWTH
+        else:
+            costly = distance
+    return free
+
+
+def next_improvement(sweep: Sweep, present: Hit, prices: dict[int, Fraction | None], nearby: int) -> Hit | None:
+    """The optimum at the nearest place where it is better. An equation may move either way, and ties go to the best.
+
+    `prices` are the eventual ones by direction. The first `nearby` steps are looked at first.
+    """
+    found: list[Hit] = []
+    for direction in [sweep.loosens] if sweep.loosens else [1, -1]:
+        price = prices[direction]
+        endless = price is not None and price * direction < 0
+        limit = abs(found[0].place) if found else None
+        if (hit := _nearest_better(sweep, present.value, direction, nearby, limit, endless)) is not None:
+            found.append(hit)
+    return min(found, key=lambda hit: (abs(hit.place), hit.value), default=None)
+
+
+def _nearest_better(
+    sweep: Sweep, value: Fraction, direction: int, width: int, limit: int | None, endless: bool
+) -> Hit | None:
+    """With `endless`, the optimum improves without bound, so no search may go all the way out at once."""
+
+    def better(near: int, far: int | None) -> tuple[Hit, Fraction] | None:
+        """A better solution as near as its integers allow, and the best value between the two distances."""
+        ends = (direction * near, None if far is None else direction * far)
+        hit = sweep.best(*ends[::direction])
+        if hit is None or hit.value >= value:
+            return None
+        nearest = hit
+        for part in sweep.reach(hit.point, *sorted((direction * near, hit.place))):
+            if part.line is not None and part.witness is not None:
+                low, high = part.line.below(Line(value), part.low, part.high)
+                if low <= high and abs(place := low if direction > 0 else high) < abs(nearest.place):
+                    nearest = Hit(place, part.witness.at(place), part.line.at(place))
+        return nearest, hit.value
+
+    near, far = 1, width if limit is None else limit
+    found = better(near, far)
+    while found is None:
+        if limit is not None:
+            return None
+        near, far = far + 1, far * _GROWTH
+        found = better(near, far if endless else None)
+        if found is None and not endless:
+            return None
+    halve = False
+    while near < (distance := abs(found[0].place)):
+        far = (near + distance - 1) // 2 if halve else distance - 1
+        if (nearer := better(near, far)) is None:
+            near = far + 1
+        found, halve = nearer or found, not halve
+    hit, least = found
+    return hit if hit.value == least else sweep.best(hit.place, hit.place)
