@@ -54,7 +54,7 @@ class CornerNormalForm(Output):
 
 
 class CornerClass(Output):
-    residues: list[Integer] = Field(description="What the left side of each congruence leaves at whole b alone.")
+    residues: list[Integer] = Field(description="Those of the formula's congruences' left sides with no corrections.")
     corrections: dict[str, Number] | None = Field(description="The best that are not 0, or null if none fit.")
     cost: Number | None = Field(description="What they add to the objective.")
 
@@ -65,6 +65,7 @@ class CornerFormula(Output):
     solution: dict[str, dict[str, Number]] = Field(
         description="Each variable is the sum, over the corrections listed, of this factor times `rhs + correction`."
     )
+    congruences: list[ConstraintOutput] = Field(description="A correction's name stands for `rhs + correction`.")
     classes: list[CornerClass] | None = Field(description="For a small group: the best corrections for every whole b.")
     text: str = Field(description="The objective, the congruences, the domains and the solution.")
     latex: str = Field(description="The same, typeset.")

@@ -1,0 +1,186 @@
+"""Solving a model over the cone at its linear optimum."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Literal
+
+from services.analysis.corner.cone import Cone, Kind, cone_at
+from services.analysis.corner.corrections import Found, Method, best_corrections
+from services.analysis.corner.formula import MOST_TERMS, ConeFormula, cone_formula
+from services.analysis.corner.normal_form import NormalForm, normal_form, why_no_normal_form
+from services.analysis.corner.smith import SmithForm, as_congruences, smith_form
+from services.analysis.value_function.linear import LinearProgram
+from services.model.budget import Budget, Progress, Stopped, StopReason
+from services.model.check import violations
+from services.model.mapping import Affine
+from services.model.problem import Constraint, Point, Problem, Terms, evaluate
+from services.solve.solver import Status, solve
+
+_MOST_VIOLATIONS = 20
+_NORMAL_FORM_SECONDS = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    name: str
+    row: str | None
+    variable: str | None
+    side: Kind
+    scale: int
+    terms: Terms
+    rhs: Fraction
+    cost: Fraction
+    integer: bool
+    below: Fraction
+    value: Fraction | None = None
+
+
+@dataclass
+class Corner:
+    status: Status = "unknown"
+    objective: Fraction | None = None
+    bound: Fraction | None = None
+    solution: Point | None = None
+    solves_original: bool = False
+    violated: list[str] = field(default_factory=list)
+    lp_bound: Fraction | None = None
+    lp_solution: Point | None = None
+    is_cone: bool = False
+    proof: Literal["exact", "numerical"] | None = None
+    method: Method | None = None
+    group: SmithForm | None = None
+    corrections: list[Correction] = field(default_factory=list)
+    congruences: list[Constraint] = field(default_factory=list)
+    normal_form: NormalForm | None = None
+    normal_form_omitted: str | None = "a limit came first"
+    formula: ConeFormula | None = None
+    warnings: list[str] = field(default_factory=list)
+    stopped_by: StopReason | None = None
+
+
+def corner(
+    problem: Problem, order: Sequence[str] = (), budget: Budget | None = None, progress: Progress[Corner] | None = None
+) -> Corner:
+    """`order` lists the rows that come first in the normal form. A limit gives `stopped_by`, never an exception."""
+    run = _Run(problem, budget or Budget(), progress or Progress())
+    try:
+        run.finish(order)
+    except Stopped as stop:
+        run.answer.stopped_by = stop.reason
+    return run.answer
+
+
+class _Run:
+    def __init__(self, problem: Problem, budget: Budget, progress: Progress[Corner]) -> None:
+        self.problem, self.budget, self.progress = problem, budget, progress
+        self.answer = Corner()
+
+    def finish(self, order: Sequence[str]) -> None:
+        answer, model = self.answer, self.problem.minimising()
+        self.progress.report(stage="relaxation")
+        relaxation = LinearProgram(model.relaxed(), self.budget)
+        if relaxation.value is None:
+            return self._without_cone(relaxation.ending.status == "unbounded")
+        answer.lp_bound = answer.bound = self.problem.sign * relaxation.value
+        self.progress.report(stage="group")
+        cone = cone_at(model, relaxation.tableau, self.budget)
+        answer.lp_solution, answer.is_cone = cone.point({}), cone.complete
+        domains = self._domains(model, cone, order)
+        self._describe(cone, domains)
+        self.progress.keep(answer)
+
+        def keep(found: Found) -> None:
+            self._adopt(cone, found)
+            self.progress.keep(answer)
+
+        found = best_corrections(cone, self.budget, Progress(self.progress.report, keep))
+        self._adopt(cone, found)
+        answer.stopped_by = found.stopped_by
+        if answer.violated:
+            answer.warnings.append("the solution is that of the cone, and breaks constraints that the cone drops")
+        return None
+
+    def _without_cone(self, unbounded: bool) -> None:
+        """With rational data, an unbounded relaxation makes the model unbounded if it has any point."""
+        answer = self.answer
+        answer.normal_form_omitted = f"the linear relaxation is {'unbounded' if unbounded else 'infeasible'}"
+        answer.warnings.append(f"{answer.normal_form_omitted}, so there is no cone, and the status is the model's")
+        if not unbounded:
+            answer.status, answer.proof = "infeasible", "exact"
+            return
+        found = solve(self.problem.without_objective(), budget=self.budget, explain=False)
+        if found.solution is not None:
+            answer.status, answer.proof, answer.solution = "unbounded", "exact", found.solution
+        elif found.status == "infeasible":
+            answer.status, answer.proof = "infeasible", "numerical" if found.proof == "numerical" else "exact"
+        else:
+            answer.stopped_by = found.stopped_by
+
+    def _domains(self, model: Problem, cone: Cone, order: Sequence[str]) -> dict[str, Fraction]:
+        """Every optimum lies within the normal form's domains, so the smaller of the two bounds holds."""
+        answer, domains = self.answer, cone.periods()
+        reason = why_no_normal_form(model, cone)
+        if reason is None:
+            reason = "reducing it takes too long"
+            with self.budget.attempt(_NORMAL_FORM_SECONDS):
+                answer.normal_form, reason = normal_form(model, cone, order, self.budget), None
+        answer.normal_form_omitted = reason
+        if (form := answer.normal_form) is not None:
+            for name, size in zip(form.order, form.domains, strict=True):
+                domains[name] = min(domains[name], Fraction(size))
+        return domains
+
+    def _describe(self, cone: Cone, domains: dict[str, Fraction]) -> None:
+        answer, sign, reals = self.answer, self.problem.sign, cone.reals
+        answer.corrections = [
+            Correction(
+                side.name,
+                side.row,
+                side.variable,
+                side.kind,
+                side.scale,
+                side.terms,
+                side.rhs,
+                sign * side.cost,
+                side.integer,
+                domains[side.name],
+            )
+            for side in cone.sides
+        ]
+        integers = {side.name for side in cone.sides if side.integer}
+        answer.group = smith = smith_form(as_congruences(cone.conditions, reals), integers, reals, self.budget)
+        levels = cone.levels({})
+        moving = {side.name for side in cone.sides if side.kind != "equal"}
+        conditions = []
+        for entry in smith.congruences:
+            terms = {name: Fraction(value, entry.modulus) for name, value in entry.form.terms.items()}
+            constant = Fraction(entry.form.constant, entry.modulus) + evaluate(terms, levels)
+            conditions.append(Affine({name: value for name, value in terms.items() if name in moving}, constant))
+        fractional = reals | {side.name for side in cone.sides if side.least}
+        answer.congruences = [
+            entry.constraint(f"c{number}") for number, entry in enumerate(as_congruences(conditions, fractional), 1)
+        ]
+        answer.formula = cone_formula(self.problem, cone, smith, domains, self.budget)
+        if answer.formula is None:
+            answer.warnings.append(f"the formula is left out, as it has over {MOST_TERMS} terms")
+
+    def _adopt(self, cone: Cone, found: Found) -> None:
+        answer, problem = self.answer, self.problem
+        answer.method, answer.proof = found.method, found.proof
+        if answer.lp_bound is not None and found.bound is not None:
+            answer.bound = answer.lp_bound + problem.sign * found.bound
+        if found.values is None:
+            if found.proof is not None:
+                answer.status, answer.bound = "infeasible", None
+            return
+        if not cone.admits(found.values):
+            raise AssertionError("the corrections found fail the cone")
+        answer.solution = point = cone.point(found.values)
+        answer.objective = problem.value_at(point)
+        answer.corrections = [replace(entry, value=found.values[entry.name]) for entry in answer.corrections]
+        answer.violated = [entry.what for entry in itertools.islice(violations(problem, point), _MOST_VIOLATIONS)]
+        answer.status = "feasible" if found.proof is None else "optimal"
+        if found.proof is not None:
+            answer.bound, answer.solves_original = answer.objective, not answer.violated
