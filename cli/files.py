@@ -2,10 +2,15 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from services.contracts.kinds.verify import result_of
 from services.contracts.upload import Upload
-from services.model.errors import InputError
+from services.formats.json_text import loads
+from services.formats.text import decode
+from services.model.errors import InputError, MalformedJsonError
 
 _FIELD_FLAGS = ("method", "seconds", "memory_mb", "threads", "priority", "webhook")
 
@@ -15,6 +20,17 @@ def read_file(path: str) -> bytes:
         return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_result(path: str) -> tuple[str, Mapping[str, Any]]:
+    """The kind and the result in a file that holds a result, or a job with one."""
+    try:
+        document = loads(decode(read_file(path)))
+    except MalformedJsonError as error:
+        raise InputError(f"{path} should be a result, but is {error.message}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path} should be a result, but is no JSON object")
+    return result_of(document)
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 
@@ -10,6 +11,10 @@ from cli.exits import BAD_INPUT, FAILED, NO_RESULT, UNAVAILABLE, CommandError
 _DEFAULT_URL = "http://127.0.0.1:8000"
 _TIMEOUT = httpx.Timeout(330, connect=5)
 _EXIT_OF_ERROR = {"job-failed": FAILED, "no-result": NO_RESULT}
+
+
+def job_path(job_id: str) -> str:
+    return f"/v1/jobs/{quote(job_id, safe='')}"
 
 
 class Remote:

@@ -58,11 +58,24 @@ def build_parser() -> argparse.ArgumentParser:
     for name in ("--state", "--kind", "--label", "--batch"):
         jobs.add_argument(name)
     jobs.add_argument("--limit", type=int, default=20)
+    verify = command("verify", "checking:verify", "check a result here, in exact arithmetic")
+    verify.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="PROBLEM RESULT, LOTS ACCOUNTS RESULT, or a job's id"
+    )
+    verify.add_argument("--request", metavar="FILE", help="the job's JSON request, in place of PROBLEM")
+    verify.add_argument("--kind", help="the job's kind (default: told from the result)")
+    verify.add_argument("--seconds", help="the time limit")
+    _showing_result(verify)
+    back = command("map-back", "map_back:map_back", "turn a reformulated model's solution into the original's")
+    back.add_argument("result", metavar="RESULT", help="the JSON result of the reformulate job")
+    back.add_argument("values", metavar="SOLUTION", help="a solution file of SCIP, HiGHS or Gurobi, or JSON")
+    back.add_argument("--json", action="store_true", help="print exact numbers as JSON")
+    back.add_argument("--solution", metavar="FILE", help="write the solution there, in SCIP's format")
     for on_job in (status, result, cancel):
         on_job.add_argument("id")
     for brief in (status, cancel, jobs):
         brief.add_argument("--json", action="store_true", help="print the server's JSON")
-    for remote in (submit, status, result, cancel, jobs):
+    for remote in (submit, status, result, cancel, jobs, verify):
         remote.add_argument("--url", help="the server (default: SUBLATTICE_URL, or http://127.0.0.1:8000)")
         remote.add_argument("--key", help="the API key (default: SUBLATTICE_API_KEY)")
     return parser

@@ -4,20 +4,15 @@ import sys
 from argparse import Namespace
 from datetime import UTC, datetime
 from typing import Any
-from urllib.parse import quote
 
 from cli.exits import FAILED, NO_RESULT, SUCCESS, CommandError
 from cli.files import upload_from
-from cli.http import Remote
+from cli.http import Remote, job_path
 from cli.output import show_result
 from cli.progress_bar import ProgressBar, figures
 from cli.readable import printable, table
 
 _POLL_SECONDS = 0.5
-
-
-def _path(job_id: str) -> str:
-    return f"/v1/jobs/{quote(job_id, safe='')}"
 
 
 def submit(options: Namespace) -> int:
@@ -34,7 +29,7 @@ def submit(options: Namespace) -> int:
 
 def result(options: Namespace) -> int:
     remote = Remote(options.url, options.key)
-    job = remote.call("GET", _path(options.id)).json()
+    job = remote.call("GET", job_path(options.id)).json()
     return _show(remote, _follow(remote, job) if options.wait else job, options)
 
 
@@ -44,14 +39,14 @@ def _follow(remote: Remote, job: dict[str, Any]) -> dict[str, Any]:
             started = job["started_at"] if job["state"] == "running" else None
             elapsed = (datetime.now(UTC) - datetime.fromisoformat(started)).total_seconds() if started else 0.0
             bar.show(elapsed, job["progress"] if started else {"stage": "queued"})
-            job = remote.call("GET", _path(job["id"]), params={"wait": _POLL_SECONDS}).json()
+            job = remote.call("GET", job_path(job["id"]), params={"wait": _POLL_SECONDS}).json()
     return job
 
 
 def _show(remote: Remote, job: dict[str, Any], options: Namespace) -> int:
     if job["error"]:
         raise CommandError(f"the job failed: {job['error']['message']}", FAILED)
-    path = _path(job["id"])
+    path = job_path(job["id"])
 
     def artifacts() -> dict[str, bytes]:
         return {name: remote.call("GET", f"{path}/artifacts/{name}").content for name in job["artifacts"]}
@@ -61,11 +56,11 @@ def _show(remote: Remote, job: dict[str, Any], options: Namespace) -> int:
 
 
 def status(options: Namespace) -> int:
-    return _show_job("GET", _path(options.id), options)
+    return _show_job("GET", job_path(options.id), options)
 
 
 def cancel(options: Namespace) -> int:
-    return _show_job("POST", f"{_path(options.id)}/cancel", options)
+    return _show_job("POST", f"{job_path(options.id)}/cancel", options)
 
 
 def _show_job(method: str, path: str, options: Namespace) -> int:

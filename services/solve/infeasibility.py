@@ -7,7 +7,7 @@ from services.exact.linear_program import solve_relaxation
 from services.lattice.elimination import find_obstruction
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Farkas, Obstruction, Rounding
-from services.model.problem import Constraint, Problem
+from services.model.problem import Constraint, Point, Problem
 from services.model.structure import narrow_rows
 from services.model.tighten import rounded
 from services.solve.exact_search import exact_search
@@ -40,11 +40,11 @@ def short_certificate(problem: Problem, budget: Budget) -> Certificate | None:
     return empty
 
 
-def minimal_conflict(problem: Problem, certificate: Certificate | None, budget: Budget) -> list[str] | None:
+def minimal_conflict(problem: Problem, certificate: Certificate | None, budget: Budget) -> dict[str, Point] | None:
     """Rows that cannot hold together, though any fewer can, under the variables' bounds and types.
 
-    This is the deletion filter: drop each row without which the rest is still infeasible. None means
-    that it would take too long.
+    This is the deletion filter: drop each row without which the rest is still infeasible. Each row comes
+    with a point that satisfies the others. None means that it would take too long.
     """
     rows = list(problem.constraints)
     if isinstance(certificate, Farkas | Obstruction):
@@ -52,26 +52,35 @@ def minimal_conflict(problem: Problem, certificate: Certificate | None, budget: 
     elif isinstance(certificate, Rounding):
         rows = [row for row in rows if row.name == certificate.row]
     if crossed_sides(rounded(replace(problem, constraints=[]))):
-        return []
+        return {}
     if sum(len(row.terms) for row in rows) > _LARGEST_NONZEROS:
         return None
     small = len({name for row in rows for name in row.terms}) <= _SMALL_VARIABLES
     with budget.attempt(_CONFLICT_SECONDS[small]):
+        points = {}
         for row in list(rows):
             others = [other for other in rows if other is not row]
-            if not _is_feasible(problem, others, budget):
+            if (point := _find_point(part_of(problem, others), budget)) is None:
                 rows = others
-        return [row.name for row in rows]
+            else:
+                points[row.name] = point
+        return {
+            row.name: {name: points[row.name][name] for other in rows if other is not row for name in other.terms}
+            for row in rows
+        }
     return None
 
 
-def _is_feasible(problem: Problem, rows: list[Constraint], budget: Budget) -> bool:
-    used = {name: problem.variables[name] for row in rows for name in row.terms}
-    search = Search.of(Problem(used, rows), budget)
+def part_of(problem: Problem, rows: list[Constraint]) -> Problem:
+    return Problem({name: problem.variables[name] for row in rows for name in row.terms}, rows)
+
+
+def _find_point(problem: Problem, budget: Budget) -> Point | None:
+    search = Search.of(problem, budget)
     budget.spend(20 * search.problem.nonzeros)
     if sum(narrow_rows(search.problem).values()) >= _ENUMERATION_BITS:
         with suppress(NotEnumerableError):
             enumeration.optimise(Windows(search))
-            return search.best is not None
+            return search.findings.point
     exact_search(search)
-    return search.best is not None
+    return search.findings.point

@@ -58,9 +58,11 @@ class Findings:
 
     `bound` is proved, and `claimed_bound` is a back end's word. `near_miss` is a point that a back end
     accepts and exact arithmetic does not. `extras` are more fields for the result, such as a tree.
+    `sign` turns a value into the user's sense.
     """
 
     problem: Problem
+    sign: int = 1
     gap: Fraction = ZERO
     on_change: Callable[[], None] = lambda: None
     point: dict[str, Fraction] | None = None
@@ -87,12 +89,12 @@ class Search:
     @staticmethod
     def of(problem: Problem, budget: Budget, progress: Progress[Any] | None = None) -> "Search":
         """A search with findings of its own."""
-        problem = problem.minimising()
+        sign, problem = problem.sign, problem.minimising()
         return Search(
             without_congruences(problem),
             budget,
             progress or Progress(),
-            Findings(problem),
+            Findings(problem, sign),
             lambda point: {name: point[name] for name in problem.variables},
         )
 

@@ -10,8 +10,8 @@ from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.certificates import Certificate, Farkas, Obstruction, Ray, Rounding, Tree
 from services.model.check import Violation
 from services.model.numbers import approximate
-from services.model.problem import Point, Problem
-from services.solve.infeasibility import minimal_conflict, short_certificate
+from services.model.problem import Constraint, Point, Problem
+from services.solve.infeasibility import minimal_conflict, part_of, short_certificate
 from services.solve.listing import Listing, list_solutions
 from services.solve.methods import find_method
 from services.solve.near_miss import find_near_miss
@@ -20,6 +20,7 @@ from services.solve.search import GapClosed, Proof, Search, SolveOptions, Verdic
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
 _SECONDS_BETWEEN_KEEPS = 0.05
+_CONFLICT_TREE_SECONDS = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,7 @@ class Answer:
     solutions: list[Point] | None = None
     complete: bool | None = None
     conflict: list[str] | None = None
+    conflict_witnesses: dict[str, Point] | None = None
     near_miss: tuple[Point, Violation] | None = None
     stopped_by: StopReason | None = None
     warnings: list[str] = field(default_factory=list)
@@ -138,6 +140,9 @@ class _Run:
                 f"floating-point solvers accept approximate_solution, but it {near_miss[1]}; if the data is "
                 "rounded, such as 0.333333 for 1/3, give exact fractions or widen that row"
             )
+        listed = (
+            self.listing is not None and point is not None and not verdict.unbounded
+        )  # no certificate covers a list
         return Answer(
             status=status,
             method=findings.method,
@@ -146,7 +151,7 @@ class _Run:
             bound=None if bound is None else sign * bound,
             gap=None if value is None or bound is None else relative_gap(value, bound),
             solution=point,
-            proof="exact" if verdict.certificate and not certificate else verdict.proof,
+            proof="exact" if verdict.certificate and (listed or not certificate) else verdict.proof,
             certificate=certificate,
             solutions=None if self.listing is None else self.listing.points,
             complete=None if self.listing is None else self.listing.complete,
@@ -181,5 +186,36 @@ class _Run:
                 answer = replace(answer, certificate=certificate, proof="certificate" if certificate else answer.proof)
             if self.progress is not None:
                 self.progress.keep(answer)
-            answer = replace(answer, conflict=minimal_conflict(self.problem, answer.certificate, self.budget))
+            conflict = minimal_conflict(self.problem, answer.certificate, self.budget)
+            if conflict is not None:
+                answer = replace(answer, conflict=list(conflict), conflict_witnesses=conflict)
+                answer = self._narrowed(answer, [row for row in self.problem.constraints if row.name in conflict])
         return answer
+
+    def _narrowed(self, answer: Answer, conflict: list[Constraint]) -> Answer:
+        """The answer with a certificate that rests on the conflict alone, and so proves that too."""
+        if answer.certificate is None or _rows_used(answer.certificate) <= {row.name for row in conflict}:
+            return answer
+        part = replace(self.problem.without_objective(), constraints=conflict)
+        certificate = short_certificate(part, self.budget)
+        if certificate is None:
+            run = _Run(part_of(self.problem, conflict), SolveOptions("branch-and-bound"), self.budget, None)
+            with self.budget.attempt(_CONFLICT_TREE_SECONDS):
+                certificate = run.finish(explain=False).certificate
+        if isinstance(certificate, Tree) and not _has_own_names(certificate, self.problem):
+            certificate = None
+        return replace(answer, certificate=certificate) if certificate else replace(answer, proof="exact")
+
+
+def _rows_used(certificate: Certificate) -> set[str]:
+    if isinstance(certificate, Tree):
+        return {name for node in certificate.nodes for name in node.multipliers or ()} - certificate.forms.keys()
+    if isinstance(certificate, Farkas | Obstruction):
+        return set(certificate.multipliers)
+    return {certificate.row} if isinstance(certificate, Rounding) and certificate.row else set()
+
+
+def _has_own_names(tree: Tree, problem: Problem) -> bool:
+    return {*problem.variables, *(row.name for row in problem.constraints)}.isdisjoint(
+        [*tree.forms, *tree.quotients.values()]
+    )

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from services.model.budget import Budget
+from services.model.errors import InputError
 
 
 class WrongError(Exception):
@@ -31,13 +32,28 @@ class Report:
     def claim(self, statement: str) -> Iterator[None]:
         """Check one claim. Evidence that is malformed, or names what does not exist, makes it wrong."""
         self.budget.check()
+        with self._noting_faults(statement):
+            yield
+        self.checked.append(statement)
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Around a whole check: a fault outside any claim ends it."""
+        finished = False
+        with self._noting_faults("the result can be read"):
+            yield
+            finished = True
+        if not finished:
+            self.skip("the remaining claims", "the result could not be read")
+
+    @contextmanager
+    def _noting_faults(self, statement: str) -> Iterator[None]:
         try:
             yield
-        except WrongError as error:
+        except (WrongError, InputError) as error:
             self.wrong.append(f"{statement}: {error}")
         except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
             self.wrong.append(f"{statement}: the evidence is malformed ({type(error).__name__}: {str(error)[:100]})")
-        self.checked.append(statement)
 
     def skip(self, statement: str, reason: str) -> None:
         self.not_checked.append(f"{statement}: {reason}")

@@ -80,7 +80,10 @@ def test_narrower_registers_find_the_same_points(features, tmp_path):
     if features and "avx2" not in (Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""):
         pytest.skip("this processor may lack AVX2")
     settings = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
-    program = f"from tests.lattice.test_enumeration import *; check_walks(range(12)); import services.lattice.lanes as L; assert L.REGISTER_BYTES == {32 if features else 16}"
+    program = (
+        "from tests.lattice.test_enumeration import *; check_walks(range(12)); "
+        f"from services.lattice.lanes import *; assert REGISTER_BYTES == {32 if features else 16}"
+    )
     subprocess.run(
         [sys.executable, "-c", program], env=os.environ | settings, cwd=Path(__file__).parents[2], check=True
     )

@@ -80,6 +80,9 @@ class SolveResult(Result):
     solutions: list[dict[str, Number]] | None = None
     complete: bool | None = Field(None, description="Whether `solutions` holds all that were asked for.")
     conflict: list[str] | None = Field(None, description="Rows that cannot hold together, though any fewer can.")
+    conflict_witnesses: dict[str, dict[str, Number]] | None = Field(
+        None, description="For each row of `conflict`, values that satisfy its other rows."
+    )
     approximate_solution: ApproximateSolution | None = None
     certificate: Certificate | None = None
 

@@ -1,0 +1,30 @@
+"""The `verify` job."""
+
+from importlib import import_module
+
+from services.contracts.kinds.verify import Case, VerifyOptions, VerifyResult
+from services.handlers import Outcome
+from services.model.budget import Budget, Progress, Stopped
+from services.verify.report import Report
+
+
+def handle(case: Case, _options: VerifyOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
+    progress.report(stage="checking")
+    report, stopped_by = Report(budget), None
+    checker = import_module(f"services.verify.{case.kind.replace('-', '_')}")
+    try:
+        with report.reading():
+            checker.check(case.problem, case.result, report)
+    except Stopped as stop:
+        stopped_by = stop.reason
+        report.skip("the remaining claims", "a limit came first")
+    partly = "unknown" if stopped_by else "partly-verified"
+    fields = {
+        "status": "wrong" if report.wrong else partly if report.not_checked else "verified",
+        "kind": case.kind,
+        "valid": not report.wrong,
+        "complete": not report.not_checked,
+        "stopped_by": stopped_by,
+        **{name: getattr(report, name) for name in ("checked", "not_checked", "wrong")},
+    }
+    return Outcome(VerifyResult.model_validate(fields))

@@ -1,0 +1,112 @@
+"""Checking a `solve` result: its points, and the certificate for its status."""
+
+import itertools
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from services.model.check import violations
+from services.model.errors import quoted
+from services.model.numbers import approximate, to_number
+from services.model.problem import Problem
+from services.verify.certificates import check_infeasible, check_ray, rows_used
+from services.verify.evidence import Json, feasible_point, whole_point
+from services.verify.report import Report, require
+from services.verify.trees import check_tree
+
+
+def check(problem: Problem, result: Json, report: Report) -> None:
+    status, certificate = result["status"], result["certificate"]
+    with report.claim("the fields fit the status"):
+        require((result["solution"] is None) == (status in ("infeasible", "unknown")), "solution does not")
+        require((result["objective"] is not None) == (status in ("optimal", "feasible")), "objective does not")
+        require(result["proof"] != "certificate" or certificate, "the proof names a certificate that is not there")
+        require(not result["solutions"] or result["solution"] is not None, "solutions does not")
+        check_figures(result, problem.sign)
+    if result["solution"] is not None:
+        with report.claim("the solution satisfies the model, and has the objective stated"):
+            value = problem.value_at(feasible_point(problem, result["solution"]))
+            require(result["objective"] is None or to_number(result["objective"]) == value, f"its objective is {value}")
+    if status in ("feasible", "unknown"):
+        if result["bound"] is not None and problem.objective:
+            report.skip("no solution is better than bound", "a search that was not finished leaves no certificate")
+    elif status == "optimal" and not problem.objective and certificate is None:
+        report.checked.append("the solution is optimal, since the model has no objective")
+    elif certificate is None:
+        report.skip(f"the model is {status}" if status != "optimal" else "no solution is better", no_evidence(result))
+    elif status == "optimal":
+        with report.claim("no solution is better, by the branch-and-bound tree"):
+            require(certificate["type"] == "tree", "the certificate is not a tree")
+            check_tree(problem, certificate, to_number(result["objective"]), report.budget)
+    elif status == "unbounded":
+        with report.claim("the objective improves without end along the ray"):
+            check_ray(problem, certificate)
+    else:
+        with report.claim(f"the model is infeasible, by the {certificate['type']} certificate"):
+            check_infeasible(problem, certificate, report.budget)
+    _check_listing(problem, result, report)
+    _check_conflict(problem, result, report)
+    if (near := result["approximate_solution"]) is not None:
+        with report.claim("approximate_solution misses the model by the amount stated"):
+            amounts = [violation.amount for violation in violations(problem, whole_point(problem, near["solution"]))]
+            require(max(amounts, default=0) == to_number(near["violation"]), "its largest violation is another")
+
+
+def no_evidence(result: Json) -> str:
+    return (
+        f"that rests on {'an exact' if result['proof'] == 'exact' else 'a floating-point'} search with no certificate"
+    )
+
+
+def check_figures(result: Json, sign: int) -> None:
+    """That `objective`, `objective_approx`, `bound` and `gap` agree with each other and with the status."""
+    objective, bound, gap = (
+        None if result[name] is None else to_number(result[name]) for name in ("objective", "bound", "gap")
+    )
+    if result["objective_approx"] is not None:
+        near = approximate(objective)
+        require(near is not None and math.isclose(near, result["objective_approx"]), "objective_approx does not")
+    if objective is not None and bound is not None:
+        require(sign * bound <= sign * objective, "the bound is worse than the objective")
+        require(result["status"] != "optimal" or bound == objective, "the bound of an optimum is its objective")
+        require(gap in (None, abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)), "gap does not")
+
+
+def _check_listing(problem: Problem, result: Json, report: Report) -> None:
+    if not result["solutions"]:
+        return
+    with report.claim(f"the {len(result['solutions'])} solutions satisfy the model, differ, and are in order"):
+        integers = problem.integers
+        seen: dict[tuple[Fraction, ...], Fraction] = {}
+        for values in result["solutions"]:
+            report.budget.check()
+            point = feasible_point(problem, values)
+            key = tuple(point[name] for name in integers)
+            require(key not in seen, "two have the same integers")
+            seen[key] = problem.sign * problem.value_at(point)
+        values = [problem.sign * to_number(result["objective"]), *seen.values()]
+        require(values[0] == values[1], "the first does not have the objective stated")
+        require(all(first <= second for first, second in itertools.pairwise(values)), "a better one comes later")
+    if result["complete"] or problem.objective:
+        report.skip("no solution is missing from the list", "that rests on a search with no certificate")
+
+
+def _check_conflict(problem: Problem, result: Json, report: Report) -> None:
+    if result["conflict"] is None:
+        return
+    conflict, witnesses = set(result["conflict"]), result["conflict_witnesses"]
+    rows = [row for row in problem.constraints if row.name in conflict]
+    if result["certificate"] is not None and rows_used(result["certificate"]) <= conflict:
+        with report.claim("the rows of the conflict cannot hold together, since the certificate uses no others"):
+            require(result["status"] == "infeasible" and len(rows) == len(conflict), "they are not rows of this model")
+    else:
+        report.skip("the rows of the conflict cannot hold together", "no certificate rests on them alone")
+    if witnesses is None:
+        report.skip("any fewer rows of the conflict can hold", "the result has no conflict_witnesses")
+        return
+    with report.claim("any fewer rows of the conflict can hold"):
+        for left_out in rows:
+            require(left_out.name in witnesses, f"no witness leaves out {quoted(left_out.name)}")
+            others = [row for row in rows if row is not left_out]
+            used = {name: problem.variables[name] for row in others for name in row.terms}
+            feasible_point(replace(problem, variables=used, constraints=others), witnesses[left_out.name])
