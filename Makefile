@@ -35,6 +35,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	@touch $@
 
-.venv/development: .venv/server
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+.venv/development: .venv/server client/pyproject.toml
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]' --editable ./client
 	@touch $@

@@ -8,11 +8,13 @@ from werkzeug.formparser import FormDataParser
 
 from api.errors import RefusalError
 from services.contracts.upload import Upload
-from services.formats.text import unpack
+from services.formats.text import decode, unpack
 from services.model.errors import InputError, TooLargeError, quoted, unknown_name
 from services.model.limits import MAX_BODY_BYTES
 
 _FILE_PARTS = ("file", "lots", "accounts")
+# Options that are large enough for people to keep them in files.
+_OPTION_PARTS = ("result", "start", "point", "points", "at")
 _MAX_PARTS = 100
 _CHUNK_BYTES = 2**20
 
@@ -28,9 +30,10 @@ def read_upload() -> Upload:
         _, form, attached = parser.parse(io.BytesIO(body), request.mimetype, len(body), request.mimetype_params)
     except ValueError as error:
         raise RefusalError(400, "malformed-multipart", f"the multipart body is damaged: {error}") from None
-    parts = [(name, part.read()) for name, part in attached.items(multi=True)]
+    parts = [(name, part.read()) for name, part in attached.items(multi=True) if name not in _OPTION_PARTS]
     parts += [(name, text.encode()) for name, text in form.items(multi=True) if name in (*_FILE_PARTS, "request")]
     fields += [(name, text) for name, text in form.items(multi=True) if name not in (*_FILE_PARTS, "request")]
+    fields += [(name, decode(part.read())) for name, part in attached.items(multi=True) if name in _OPTION_PARTS]
     files = dict(parts)
     if len(files) < len(parts):
         raise InputError("a part of the form was sent twice; use /v1/batches for several jobs")

@@ -22,7 +22,8 @@ _readers = threading.Semaphore(2)
 
 def perform(task: str, upload: Upload, settings: Settings) -> list[bytes]:
     blobs = [upload.request or b"", *upload.files.values()]
-    if all(unpacks_within(blob, _INLINE_BYTES) for blob in blobs):
+    in_fields = sum(len(text) for _, text in upload.fields)
+    if in_fields <= _INLINE_BYTES and all(unpacks_within(blob, _INLINE_BYTES) for blob in blobs):
         return TASKS[task](upload, settings)
     head = {
         "task": task,

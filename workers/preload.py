@@ -5,8 +5,9 @@ import pkgutil
 from importlib import import_module
 
 from services.contracts.contract import contracts
+from services.cuts import loop
 from services.handlers import find_handler
-from services.lattice.tree import warm_up
+from services.lattice import tree
 from services.solve import methods
 
 
@@ -15,5 +16,6 @@ def preload() -> None:
         find_handler(kind)
     for module in pkgutil.iter_modules(methods.__path__):
         import_module(f"{methods.__name__}.{module.name}")
-    warm_up()
+    for compiled in (tree, loop):
+        compiled.warm_up()
     gc.freeze()  # keeps the collector from copying these pages into every child

@@ -7,6 +7,7 @@ from contextlib import suppress
 from redis import RedisError
 
 from services.jobs.leases import Leases
+from workers.courier import Courier
 
 # After Redis was away, live workers get this many sweeps to renew their leases.
 _PATIENCE = 3
@@ -18,6 +19,7 @@ class Reaper:
     def __init__(self, leases: Leases, name: str, slots: int, wake: Callable[[int], None]) -> None:
         self.leases, self.name, self.slots, self.wake = leases, name, slots, wake
         self._patience = 0
+        self._courier = Courier()
 
     def sweep(self) -> None:
         try:
@@ -31,10 +33,13 @@ class Reaper:
         for job_id in found.lapsed:
             _log.warning("took back a job whose worker fell silent", extra={"job_id": job_id})
         self.wake(found.wake_ups)
+        if found.webhooks_due:
+            self._courier.summon()
 
     def be_patient(self) -> None:
         self._patience = _PATIENCE
 
     def sign_off(self) -> None:
+        self._courier.dismiss()
         with suppress(RedisError):
             self.leases.sign_off(self.name, self.slots)

@@ -51,3 +51,4 @@ def _events(jobs: JobStore, job: Record, after: int) -> Iterator[str]:
             )
             after = events[-1].number if events else after
             latest = jobs.get(job.id)
+        yield ": end\n\n"

@@ -44,6 +44,7 @@ def _kinds() -> list[dict[str, object]]:
             "kind": kind,
             "summary": contract.summary,
             "options": contract.options.model_json_schema(),
+            "result": contract.result.model_json_schema(),
             "examples": [
                 {"name": name, "title": example.title, "request": example.request(kind)}
                 for name, example in contract.examples.items()

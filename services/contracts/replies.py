@@ -123,6 +123,7 @@ class Kind(Output):
     kind: str
     summary: str
     options: dict[str, Any] = Field(description="The JSON Schema of the options.")
+    result: dict[str, Any] = Field(description="The JSON Schema of the result.")
     examples: list[KindExample]
 
 

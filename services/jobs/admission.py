@@ -8,7 +8,9 @@ from typing import Any
 
 from services.contracts.request import read_request
 from services.formats.json_text import dumps
+from services.jobs.addresses import ADVICE, is_plainly_private
 from services.jobs.settings import Settings
+from services.model.errors import InputError
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +34,11 @@ def admit(document: object, settings: Settings) -> Admission:
         "digest": hashlib.sha256(dumps(_sorted_head(document)).encode()).hexdigest(),
     }
     if webhook := envelope.webhook:
-        made = not (webhook.secret or settings.webhook_secret)
-        secret = f"whsec_{base64.b64encode(secrets.token_bytes(24)).decode()}" if made else webhook.secret
-        fields["webhook"] = {"url": webhook.url, "secret": secret, "show_secret": made}
+        if not settings.webhook_allow_private and is_plainly_private(webhook.url):
+            raise InputError(f"is a private, loopback or link-local address; {ADVICE}", field="webhook.url")
+        given = webhook.secret or settings.webhook_secret
+        secret = given or f"whsec_{base64.b64encode(secrets.token_bytes(24)).decode()}"
+        fields["webhook"] = {"url": webhook.url, "secret": secret, "show_secret": not given}
     return Admission(fields, dumps(document).encode())
 
 

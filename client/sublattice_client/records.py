@@ -1,0 +1,75 @@
+"""Replies as Python values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+FINAL_STATES = ("succeeded", "failed", "cancelled")
+
+
+class Result(dict[str, Any]):
+    """A job's answer. Its exact numbers are `int` and `Fraction`, and its fields are also attributes."""
+
+    job_id: str
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"the result has no field {name!r}; it has {', '.join(self)}") from None
+
+
+@dataclass(frozen=True)
+class _Stateful:
+    id: str
+    state: State
+
+    @classmethod
+    def of(cls, reply: Mapping[str, Any]) -> Self:
+        """Fields that a later server adds are left out."""
+        return cls(**{field.name: reply[field.name] for field in fields(cls)})
+
+    @property
+    def ended(self) -> bool:
+        return self.state in FINAL_STATES
+
+
+@dataclass(frozen=True)
+class Job(_Stateful):
+    """A job as it was when fetched. Times are RFC 3339 texts."""
+
+    kind: str
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
+    expires_at: str | None
+    attempt: int
+    priority: int
+    limits: Mapping[str, float]
+    labels: Mapping[str, str]
+    batch: str | None
+    warnings: list[str]
+    progress: Mapping[str, Any]
+    summary: Mapping[str, Any]
+    error: Mapping[str, Any] | None
+    artifacts: list[str]
+    webhook: Mapping[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Batch(_Stateful):
+    """`jobs` are the ids, in the order of the requests."""
+
+    total: int
+    counts: Mapping[State, int]
+    jobs: list[str]
+
+
+@dataclass(frozen=True)
+class Event:
+    """`name` is `state` or `progress`."""
+
+    id: int
+    name: str
+    data: Mapping[str, Any]
