@@ -8,18 +8,18 @@ from typing import Any
 from services.model.check import is_feasible
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Point, Problem, Terms, Variable, combine, evaluate, negated
-from services.verify.lift_trees import check_never_negative
+from services.verify.evidence import Json, numbers
+from services.verify.trees import check_tree
 from services.verify.report import Report, require
 
-Entry = Mapping[str, Any]
 
 _NO_EVIDENCE = "it rests on an exact search, which leaves no evidence"
 
 
-def check(problem: Problem, result: Entry, report: Report) -> None:
+def check(problem: Problem, result: Json, report: Report) -> None:
     if result["status"] == "invalid":
         with report.claim("a point of the set at the fixed values breaks the starting inequality"):
-            point, (terms, rhs) = _numbers(result["points"][0]), _at_most(result["inequality"])
+            point, (terms, rhs) = numbers(result["points"][0]), _at_most(result["inequality"])
             require(is_feasible(_held(problem, result["fixed"]), point), "the point is not in the set")
             require(evaluate(terms, point) > rhs, "the point satisfies the inequality")
     elif result["status"] == "impossible":
@@ -35,17 +35,13 @@ def check(problem: Problem, result: Entry, report: Report) -> None:
         report.skip("the lifting function, and what is said of its superadditivity", _NO_EVIDENCE)
 
 
-def _numbers(terms: Entry) -> dict[str, Fraction]:
-    return {name: to_number(value) for name, value in terms.items()}
-
-
-def _at_most(entry: Entry) -> tuple[Terms, Fraction]:
+def _at_most(entry: Json) -> tuple[Terms, Fraction]:
     sign = -ONE if entry["op"] == ">=" else ONE
-    return combine([(sign, _numbers(entry["terms"]))]), sign * to_number(entry["rhs"])
+    return combine([(sign, numbers(entry["terms"]))]), sign * to_number(entry["rhs"])
 
 
-def _held(problem: Problem, values: Entry) -> Problem:
-    held = _numbers(values)
+def _held(problem: Problem, values: Json) -> Problem:
+    held = numbers(values)
     require(
         is_feasible(Problem({name: problem.variables[name] for name in held}), held), "a fixed value is not allowed"
     )
@@ -54,10 +50,10 @@ def _held(problem: Problem, values: Entry) -> Problem:
     )
 
 
-def _check_inequality(problem: Problem, entry: Entry, result: Entry, report: Report) -> None:
+def _check_inequality(problem: Problem, entry: Json, result: Json, report: Report) -> None:
     name, (terms, rhs) = entry["name"], _at_most(entry)
     with report.claim(f"{name} is the starting inequality at the fixed values"):
-        fixed, (first_terms, first_rhs) = _numbers(result["fixed"]), _at_most(result["inequality"])
+        fixed, (first_terms, first_rhs) = numbers(result["fixed"]), _at_most(result["inequality"])
         difference = combine([(ONE, terms), (-ONE, first_terms)])
         require(difference.keys() <= fixed.keys(), "a coefficient of a free variable has changed")
         require(evaluate(difference, fixed) == rhs - first_rhs, "the right side does not match")
@@ -66,11 +62,11 @@ def _check_inequality(problem: Problem, entry: Entry, result: Entry, report: Rep
     else:
         with report.claim(f"{name} holds on the whole set"):
             slack = replace(_held(problem, result["still_fixed"]), objective=negated(terms), sense="min", constant=rhs)
-            check_never_negative(slack, entry["certificate"], report.budget)
+            check_tree(slack, entry["certificate"], ZERO, report.budget)
     if entry["facet"] is None:
         return
     with report.claim(f"{name} is tight at {len(entry['tight_points'] or ())} affinely independent points"):
-        whole, points = _held(problem, result["still_fixed"]), [_numbers(point) for point in entry["tight_points"]]
+        whole, points = _held(problem, result["still_fixed"]), [numbers(point) for point in entry["tight_points"]]
         require(all(is_feasible(whole, point) for point in points), "a point is not in the set")
         require(all(evaluate(terms, point) == rhs for point in points), "a point is not tight")
         require(_independent(points), "the points are affinely dependent")
@@ -90,17 +86,17 @@ def _independent(points: Sequence[Point]) -> bool:
     return True
 
 
-def _check_obstacle(problem: Problem, result: Entry) -> None:
+def _check_obstacle(problem: Problem, result: Json) -> None:
     """Each point or ray gives one condition on the coefficients. Fourier-Motzkin elimination finds the conflict."""
-    obstacle, fixed = result["obstacle"], _numbers(result["fixed"])
+    obstacle, fixed = result["obstacle"], numbers(result["fixed"])
     block, (terms, rhs) = obstacle["block"], _at_most(obstacle["inequality"])
     lifted = {name for names in result["order"][: result["order"].index(block) + 1] for name in names}
     whole = _held(problem, {name: value for name, value in fixed.items() if name not in lifted})
     conditions = []
-    for point in map(_numbers, result["points"]):
+    for point in map(numbers, result["points"]):
         require(is_feasible(whole, point), "a point is not in the set")
         conditions.append([*(point[name] - fixed[name] for name in block), rhs - evaluate(terms, point)])
-    for ray in map(_numbers, obstacle["rays"]):
+    for ray in map(numbers, obstacle["rays"]):
         require(_is_ray(whole, ray), "a ray leaves the set")
         conditions.append([*(ray[name] for name in block), -evaluate(terms, ray)])
     require(len(conditions) <= len(block) + 1 <= 8, "there are more points than a conflict needs")
