@@ -197,7 +197,8 @@ def _next_row(data: Arrays, total: Any, present: Any, support: Any, size: int, s
         column = support[index]
         if column >= width or data.whole[column] or total[column] == 0:
             continue
-        gap = min(min(_gaps(data, column)), 1e9)
+        below, above = _gaps(data, column)
+        gap = min(below, above, 1e9)
         if gap <= 10 * _EPSILON:
             continue
         for position in range(data.user_starts[column], data.user_starts[column + 1]):

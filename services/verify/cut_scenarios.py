@@ -9,7 +9,7 @@ from services.model.problem import Problem, Terms, combine
 from services.verify.report import WrongError, require
 
 # No variable has this name, so it can stand for the constant of an affine form.
-_CONSTANT = ""
+CONSTANT = ""
 
 
 def check_scenario_cut(problem: Problem, entry: Mapping[str, Any]) -> None:
@@ -21,32 +21,32 @@ def check_scenario_cut(problem: Problem, entry: Mapping[str, Any]) -> None:
         terms = {entry["variable"]: ONE} if name is None else rows[name].terms
         if (side := source.lower if weight > 0 else source.upper) is None:
             raise WrongError("a part lacks the side that its weight takes")
-        slacks.append(combine([(weight, {**terms, _CONSTANT: -side})]))
+        slacks.append(combine([(weight, {**terms, CONSTANT: -side})]))
     correction, period = to_number(entry["correction"]), to_number(entry["period"])
     require(0 <= correction < period, "the correction is not below the period")
-    corrected = combine([(ONE, slacks[0]), (-correction, {_CONSTANT: ONE})])
+    corrected = combine([(ONE, slacks[0]), (-correction, {CONSTANT: ONE})])
     total = combine((ONE, slack) for slack in (corrected, *slacks[1:]))
     require(entry["op"] == ">=" and total == _affine(entry, ONE), "it is not the sum of its parts")
     known = [_affine(row, to_number(row["modulus"])) for row in entry["scenario"]]
     known += [
-        combine([(1 / row.modulus, {**row.terms, _CONSTANT: -row.rhs})]) for row in problem.constraints if row.modulus
+        combine([(1 / row.modulus, {**row.terms, CONSTANT: -row.rhs})]) for row in problem.constraints if row.modulus
     ]
     known = [form for form in known if _in_integers(form, problem)]
     wanted = combine([(1 / period, corrected)])
-    require(_in_integers(wanted, problem) and _always_whole(wanted, known), "the scenario allows a smaller slack")
+    require(_in_integers(wanted, problem) and always_whole(wanted, known), "the scenario allows a smaller slack")
 
 
 def _affine(entry: Mapping[str, Any], unit: Fraction) -> Terms:
     terms = {name: to_number(value) for name, value in entry["terms"].items()}
-    require(_CONSTANT not in terms, "a term has no name")
-    return combine([(1 / unit, {**terms, _CONSTANT: -to_number(entry["rhs"])})])
+    require(CONSTANT not in terms, "a term has no name")
+    return combine([(1 / unit, {**terms, CONSTANT: -to_number(entry["rhs"])})])
 
 
 def _in_integers(form: Terms, problem: Problem) -> bool:
-    return all(name == _CONSTANT or problem.variables[name].integer for name in form)
+    return all(name == CONSTANT or problem.variables[name].integer for name in form)
 
 
-def _always_whole(wanted: Terms, whole: Sequence[Terms]) -> bool:
+def always_whole(wanted: Terms, whole: Sequence[Terms]) -> bool:
     """Whether a form is a whole combination of these forms and the integers, by Euclid's algorithm on each term."""
     for name in dict.fromkeys(name for form in (wanted, *whole) for name in form):
         pivot: Terms = {name: ONE}

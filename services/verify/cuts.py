@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, ZERO, to_number
@@ -12,12 +11,11 @@ from services.model.tighten import rounded_variable
 from services.verify.cut_cases import check_cases, narrow
 from services.verify.cut_rules import replay
 from services.verify.cut_scenarios import check_scenario_cut
+from services.verify.evidence import Json, least_value, numbers
 from services.verify.report import Report, WrongError, require
 
-Entry = Mapping[str, Any]
 
-
-def check(problem: Problem, result: Entry, report: Report) -> None:
+def check(problem: Problem, result: Json, report: Report) -> None:
     model = without_congruences(problem.minimising())
     rows = {row.name: row for row in model.constraints}
     box = {name: rounded_variable(variable) for name, variable in model.variables.items()}
@@ -43,14 +41,14 @@ def check(problem: Problem, result: Entry, report: Report) -> None:
                 check_scenario_cut(problem, entry)
     if result["point"] is not None:
         with report.claim("each cut is violated at the point, by the amount stated"):
-            point = _numbers(result["point"])
+            point = numbers(result["point"])
             for entry in result["cuts"]:
-                excess = evaluate(_numbers(entry["terms"]), point) - to_number(entry["rhs"])
+                excess = evaluate(numbers(entry["terms"]), point) - to_number(entry["rhs"])
                 require(0 < excess == to_number(entry["violation"]), f"{entry['name']} is violated by {excess}")
     if result["status"] == "infeasible":
         with report.claim("the model is infeasible"):
             if not _is_empty(box, rows):
-                least = _least({}, _numbers(result["multipliers"]), rows, box)
+                least = least_value({}, numbers(result["multipliers"]), rows, box)
                 require(least > 0, "the weighted rows can be met")
         return
     bounds = [to_number(entry["bound"]) for entry in [result, *result["rounds"]] if entry["bound"] is not None]
@@ -59,17 +57,13 @@ def check(problem: Problem, result: Entry, report: Report) -> None:
             _check_bound(model, max(problem.sign * bound for bound in bounds), result["multipliers"], rows, box)
 
 
-def _numbers(terms: Entry) -> dict[str, Fraction]:
-    return {name: to_number(value) for name, value in terms.items()}
-
-
 def _is_empty(box: Mapping[str, Variable], rows: Mapping[str, Constraint]) -> bool:
     widths = [*(variable.width for variable in box.values()), *(row.span for row in rows.values())]
     return any(width is not None and width < 0 for width in widths)
 
 
 def _admit(
-    entry: Entry,
+    entry: Json,
     problem: Problem,
     model: Problem,
     rows: dict[str, Constraint],
@@ -80,7 +74,7 @@ def _admit(
     """Check one cut, unless the model is already `proved` empty, and let later derivations use it."""
     steps = entry["derivation"]
     require(entry["name"] not in rows, "its name is taken")
-    terms = {name: value for name, value in _numbers(entry["terms"]).items() if value}
+    terms = {name: value for name, value in numbers(entry["terms"]).items() if value}
     require(terms.keys() <= problem.variables.keys(), "it names an unknown variable")
     cut = Constraint(entry["name"], terms, "<=", to_number(entry["rhs"]))
     if steps["with_quotients"] is not None:
@@ -100,9 +94,9 @@ def _admit(
         narrow(box, name, *((None, cut.rhs / factor) if factor > 0 else (cut.rhs / factor, None)))
 
 
-def _with_quotients(cut: Constraint, form: Entry, problem: Problem, model: Problem) -> Constraint:
+def _with_quotients(cut: Constraint, form: Json, problem: Problem, model: Problem) -> Constraint:
     """The same cut with multiples of the congruences' equations added."""
-    terms, rhs = _numbers(form["terms"]), -to_number(form["constant"])
+    terms, rhs = numbers(form["terms"]), -to_number(form["constant"])
     parts, total = [(ONE, cut.terms)], cut.rhs
     for given, row in zip(problem.constraints, model.constraints, strict=True):
         for quotient in row.terms.keys() - given.terms.keys():
@@ -124,22 +118,8 @@ def _check_implied(cut: Constraint, terms: Terms, rhs: Fraction, scale: Fraction
     require(greatest <= cut.rhs, "the derivation gives a weaker right side")
 
 
-def _least(objective: Terms, weights: Terms, rows: Mapping[str, Constraint], box: Mapping[str, Variable]) -> Fraction:
-    """A lower bound on a form: the weighted sides, plus the least that the rest of it can be."""
-    total = ZERO
-    for name, weight in weights.items():
-        side = rows[name].lower if weight > 0 else rows[name].upper
-        if side is None:
-            raise WrongError(f"row {name} lacks the side that its multiplier takes")
-        total += weight * side
-    rest = activity_range(combine([(ONE, objective), *((-y, rows[name].terms) for name, y in weights.items())]), box)[0]
-    if rest is None:
-        raise WrongError("the multipliers leave a variable that has no bound")
-    return total + rest
-
-
 def _check_bound(
-    model: Problem, bound: Fraction, weights: Entry, rows: Mapping[str, Constraint], box: Mapping[str, Variable]
+    model: Problem, bound: Fraction, weights: Json, rows: Mapping[str, Constraint], box: Mapping[str, Variable]
 ) -> None:
-    proved = model.constant + _least(model.objective, _numbers(weights), rows, box)
+    proved = model.constant + least_value(model.objective, numbers(weights), rows, box)
     require(bound <= proved, "the multipliers prove only a weaker bound")

@@ -1,17 +1,15 @@
 """Checks of a `lift` result: each inequality by its tree, and each failure by its points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from services.model.check import is_feasible
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Point, Problem, Terms, Variable, combine, evaluate, negated
 from services.verify.evidence import Json, numbers
-from services.verify.trees import check_tree
 from services.verify.report import Report, require
-
+from services.verify.trees import check_tree
 
 _NO_EVIDENCE = "it rests on an exact search, which leaves no evidence"
 

@@ -262,9 +262,9 @@ def default_blocks(problem: Problem, fixed: Point) -> list[list[str]]:
     partner: dict[str, str] = {}
     for row in problem.constraints:
         names = list(row.terms)
-        if len(names) == 2 and all(name in fixed and name not in partner for name in names):
-            if sum(problem.variables[name].integer for name in names) == 1:
-                partner.update(zip(names, names[::-1], strict=True))
+        is_pair = len(names) == 2 and sum(problem.variables[name].integer for name in names) == 1
+        if is_pair and all(name in fixed and name not in partner for name in names):
+            partner.update(zip(names, names[::-1], strict=True))
     blocks: dict[str, list[str]] = {}
     for name in fixed:
         blocks.setdefault(partner[name] if partner.get(name) in blocks else name, []).append(name)

@@ -10,7 +10,7 @@ from services.contracts.certificates import Certificate
 from services.contracts.contract import Contract, Example
 from services.contracts.points import check_start
 from services.contracts.sample_models import HIKER, market_split
-from services.model.errors import InputError
+from services.model.errors import InputError, UnsupportedError, quoted
 from services.model.limits import MAX_SOLUTIONS
 from services.model.problem import Problem
 
@@ -91,6 +91,13 @@ def _check(problem: Problem, options: SolveOptions) -> None:
     if not 0 <= options.gap <= 1:
         raise InputError("must be a share between 0 and 1, such as 0.01 for 1%", field="options.gap")
     check_start(problem, options.start)
+    if options.method in ("gomory-young", "integral-basis", "group-augmentation"):
+        for name, variable in problem.variables.items():
+            if not variable.integer:
+                raise UnsupportedError(
+                    f"method {options.method!r} needs an all-integer model, and {quoted(name)} is continuous",
+                    field="options.method",
+                )
 
 
 CONTRACT = Contract(

@@ -31,10 +31,10 @@ def separate(view: Snapshot) -> Iterator[Row]:
         for literal in order:
             if all(_excludes(probes[member], literal) for member in members):
                 members.append(literal)
-        if len(members) > 2 and sum(map(truth.__getitem__, members)) > 1 + _LEAST_VIOLATION:
-            if (key := frozenset(members)) not in seen:
-                seen.add(key)
-                yield _cut(view, _extended(view, {member: probes[member] for member in members}, enough))
+        violated = len(members) > 2 and sum(map(truth.__getitem__, members)) > 1 + _LEAST_VIOLATION
+        if violated and (key := frozenset(members)) not in seen:
+            seen.add(key)
+            yield _cut(view, _extended(view, {member: probes[member] for member in members}, enough))
 
 
 def _excludes(probe: Probe, literal: Literal) -> bool:

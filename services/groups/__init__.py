@@ -1,0 +1,1 @@
+"""Group relaxations: irreducible solutions, extended formulations, and the all-integer tableau."""

@@ -1,0 +1,88 @@
+"""Augmentation by group relaxations.
+
+The method is Table 4.6 with section 4.6.2 of Louveaux, "Exploring Structure and Reformulations in Different Integer
+Programming Algorithms": look among the irreducible solutions of one row, modulo a small number, for a vector that
+leads to a better point, and start afresh from there. The source stops when no row gives one. We then try sums of
+irreducible solutions, and at last run its dual scheme, which may prove the point optimal or end at a better one.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+from services.groups.augmentation import Neighbourhood, Reach
+from services.groups.dual_scheme import DualScheme, prepared
+from services.groups.formulations import Style
+from services.model.problem import Constraint, evaluate
+from services.solve.primal import Ascent, run_primal
+from services.solve.search import Search, SolveOptions, Verdict
+
+_MODULI = (5, 10, 19)
+_IN_A_ROW = Reach(length=8, steps=300_000)
+_IN_SUMS = Reach(length=16, steps=100_000_000)
+_DUAL_ROUNDS = 200
+_DUAL_SECONDS = 5
+
+
+class _ProvedError(Exception):
+    """Ends the dual scheme, whose bound has reached the point."""
+
+
+def solve(search: Search, options: SolveOptions) -> Verdict:
+    return run_primal(search, options, _improve)
+
+
+def _improve(ascent: Ascent) -> bool:
+    neighbourhood = Neighbourhood(ascent.problem, ascent.search.budget)
+    relaxations = [(row, modulus) for modulus in _MODULI for row in ascent.problem.constraints if len(row.terms) > 1]
+    neighbourhood.centre(ascent.point)
+    while not ascent.proved:
+        before = ascent.point
+        for row, modulus in relaxations:
+            while not ascent.proved and _augment(ascent, neighbourhood, row, modulus):
+                pass
+        if ascent.point is before and not _augment(ascent, neighbourhood, None, 0):
+            _run_dual_scheme(ascent)
+            break
+    return False
+
+
+def _augment(ascent: Ascent, neighbourhood: Neighbourhood, row: Constraint | None, modulus: int) -> bool:
+    vector = neighbourhood.search(row, modulus, _IN_SUMS if row is None else _IN_A_ROW)
+    if vector is None:
+        return False
+    times = math.floor(min(_limits(ascent, vector), default=0))
+    point = {name: value + times * vector.get(name, 0) for name, value in ascent.point.items()}
+    source = {} if row is None else {"row": row.name, "modulus": modulus}
+    if not ascent.move_to(point, "irreducible" if source else "sum of irreducibles", **source):
+        return False
+    neighbourhood.centre(point)
+    return True
+
+
+def _limits(ascent: Ascent, vector: dict[str, int]) -> Iterator[Fraction]:
+    """How many times each bound and row allows the vector to be added."""
+    problem, point = ascent.problem, ascent.point
+    ascent.search.budget.spend(100 + 5 * problem.nonzeros)
+    moving = [(problem.variables[name], point[name], Fraction(change)) for name, change in vector.items()]
+    for row in problem.constraints:
+        if change := sum(row.terms[name] * step for name, step in vector.items() if name in row.terms):
+            moving.append((row, evaluate(row.terms, point), change))
+    for source, value, change in moving:
+        if (end := source.upper if change > 0 else source.lower) is not None:
+            yield (end - value) / change
+
+
+def _run_dual_scheme(ascent: Ascent) -> None:
+    def on_round(scheme: DualScheme) -> None:
+        ascent.search.progress.report(stage="dual scheme", round=len(scheme.rounds) - 1)
+        ascent.move_to({name: Fraction(round(scheme.point[name])) for name in ascent.point}, "dual scheme")
+        if scheme.standing.bound is not None:
+            ascent.search.prove(scheme.standing.bound)
+        if ascent.proved:
+            raise _ProvedError
+
+    budget = ascent.search.budget
+    with suppress(_ProvedError), budget.attempt(_DUAL_SECONDS):
+        DualScheme(prepared(ascent.problem), Style("aggregated"), budget, ascent.point, on_round).run(_DUAL_ROUNDS)

@@ -1,0 +1,116 @@
+"""What the primal methods share: a first feasible point, the record of improvements, and the linear bound."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from services.backends.linear import optimal_basis
+from services.exact.linear_program import LinearSolution, solve_relaxation
+from services.groups.tableau import IntegerTableau
+from services.model.budget import Budget
+from services.model.certificates import Ray
+from services.model.errors import UnsupportedError
+from services.model.numbers import common_denominator
+from services.model.problem import Problem
+from services.model.tighten import propagated
+from services.solve.methods import auto
+from services.solve.search import Search, SolveOptions, Verdict
+
+_BOUND_SECONDS = 2.0
+_IMPROVEMENTS_LISTED = 1000
+_ROWS_FOR_WARM_START = 25
+
+
+class Ascent:
+    """`point` is feasible throughout. `problem` is the search's, with the bounds that its rows imply."""
+
+    def __init__(self, search: Search, problem: Problem, point: dict[str, Fraction]) -> None:
+        self.search, self.problem, self.point = search, problem, point
+        self.improvements: list[dict[str, object]] = []
+        search.findings.extras.update(start_objective=self._objective(), improvements=self.improvements)
+
+    @property
+    def proved(self) -> bool:
+        bound, best = self.search.findings.bound, self.search.best
+        return bound is not None and best is not None and bound >= best
+
+    def move_to(self, point: dict[str, Fraction], by: str, **details: object) -> bool:
+        """Take a point if it is feasible and better."""
+        findings = self.search.findings
+        if self.problem.value_at(point) >= self.problem.value_at(self.point) or not self.search.offer(point):
+            return False
+        changes = {name: point[name] for name in findings.problem.variables if point[name] != self.point[name]}
+        self.point = point
+        self.improvements.append({"objective": self._objective(), "by": by, **details, "changes": changes})
+        del self.improvements[_IMPROVEMENTS_LISTED - 1 : -1]
+        self.search.progress.report(stage=by, improvements=len(self.improvements))
+        if findings.bound is not None:
+            self.search.prove(findings.bound)
+        return True
+
+    def pivot(self, tableau: IntegerTableau, column: int, row: int) -> bool:
+        """Return whether the point moved."""
+        moves = tableau.steps(column, row) > 0
+        tableau.pivot(column, row)
+        if moves and not self.move_to(tableau.point(), "pivot"):
+            raise AssertionError("a pivot of the all-integer tableau gave no better feasible point")
+        return moves
+
+    def best_step(self, tableau: IntegerTableau) -> tuple[int, int] | None:
+        """The column along which whole steps gain most, and its tightest row."""
+        free = ~tableau.blocking().any(axis=0)
+        pairs = [(column, tableau.tightest(column)) for column in tableau.improving if free[column]]
+        limited = [(column, row) for column, row in pairs if row is not None]
+        return min(limited, key=lambda pair: tableau.steps(*pair) * int(tableau.entries[0, pair[0]]), default=None)
+
+    def bound_by(self, tableau: IntegerTableau) -> None:
+        """Prove the linear bound of a tableau, if that is quick."""
+        with self.search.budget.attempt(_BOUND_SECONDS):
+            gain = _linear(tableau.linear_program(tableau.entries[0]), self.search.budget).value
+            if gain is not None:
+                self.search.prove(tableau.value + tableau.unit * gain)
+
+    def _objective(self) -> Fraction:
+        return self.search.findings.sign * self.problem.value_at(self.point)
+
+
+def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent], bool]) -> Verdict:
+    """`improve` returns whether its own tableau proves the last point optimal."""
+    if len(search.problem.integers) < len(search.problem.variables):
+        raise UnsupportedError(f"method {options.method!r} needs an all-integer model", field="options.method")
+    if search.findings.point is None:
+        search.progress.report(stage="first point")
+        feasibility = Search.of(search.problem.without_objective(), search.budget)
+        verdict = auto.solve(feasibility, replace(options, gap=Fraction(0), start=None))
+        if feasibility.findings.point is None:
+            return verdict
+        search.offer(feasibility.findings.point)
+    problem = propagated(search.problem)
+    assert problem is not None
+    ascent = Ascent(search, problem, _with_quotients(search))
+    root = _linear(problem, search.budget)
+    if root.value is None:
+        scale = common_denominator(root.ray.values())
+        return Verdict("certificate", Ray({name: value * scale for name, value in root.ray.items()}), unbounded=True)
+    search.prove(root.value)
+    by_tableau = not ascent.proved and improve(ascent)
+    if by_tableau or ascent.proved:
+        search.findings.extras["proved_by"] = "reduced costs" if by_tableau else "linear bound"
+        return Verdict("exact")
+    search.warn("the method stalled without a proof; to finish, give the solution as start to method 'auto'")
+    return Verdict(None)
+
+
+def _linear(problem: Problem, budget: Budget) -> LinearSolution:
+    warm = len(problem.constraints) >= _ROWS_FOR_WARM_START
+    return solve_relaxation(problem, budget, optimal_basis(problem, budget) if warm else None)
+
+
+def _with_quotients(search: Search) -> dict[str, Fraction]:
+    """The incumbent, with the integer that each congruence gained as an equation."""
+    point = dict(search.findings.point or {})
+    for row in search.problem.constraints:
+        for name in row.terms.keys() - point.keys():
+            known = sum(value * point[other] for other, value in row.terms.items() if other != name)
+            point[name] = (row.rhs - known) / row.terms[name]
+    return point
