@@ -24,6 +24,8 @@ from services.model.problem import Constraint, Point, Problem, Terms, evaluate
 
 _STEPS_PER_WORK = 150
 _TOLERANCE = 0.5
+# No vector is this long, so a bound this far away is as good as none.
+_FAR = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +58,7 @@ class Neighbourhood:
         self._by_move = (np.searchsorted(moves, np.arange(2 * len(self._names) + 1)), sides, entries)
         costs = np.bincount(moves, entries * (sides == 0), 2 * len(self._names))
         order = np.lexsort((costs[moves], sides))
-        self._repairs = tuple(array[order[entries[order] < 0]] for array in (moves, sides, -entries))
+        self._repairs: tuple[Any, ...] = tuple(array[order[entries[order] < 0]] for array in (moves, sides, -entries))
         self._rooms, self._caps = np.zeros(len(self._sides)), np.zeros(2 * len(self._names), np.int64)
 
     def centre(self, point: Point) -> None:
@@ -64,7 +66,7 @@ class Neighbourhood:
         rooms = [-ONE if side is None else (side - evaluate(terms, point)) / unit for terms, unit, side in self._sides]
         self._rooms = np.array([to_float(to_flint(room)) for room in rooms])
         ends = [(point[name], end) for name, one in self._problem.variables.items() for end in (one.upper, one.lower)]
-        self._caps = np.array([1000 if end is None else int(min(abs(end - at), 1000)) for at, end in ends], np.int64)
+        self._caps = np.array([_FAR if end is None else min(int(abs(end - at)), _FAR) for at, end in ends], np.int64)
 
     def search(self, row: Constraint | None, modulus: int, reach: Reach) -> dict[str, int] | None:
         """The best augmenting vector found. Without a row, it may be any sum of irreducible solutions."""

@@ -1,5 +1,6 @@
 """Choosing a search for irreducible solutions, after a forecast of its size."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -7,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from services.exact.integer import dot, split_by_kernel
-from services.groups.completion import Range, complete
+from services.groups.completion import MOST_COMPLETED, Range, complete
 from services.groups.congruences import Congruences, Irreducibles, Vectors
 from services.groups.master import has_master, read_master
 from services.groups.sizes import TooManyError, expected_irreducibles, most_vectors
@@ -63,9 +64,12 @@ def search_group(
     walk = group_walk(problem, every_rhs=every_rhs)
     if walk is not None and _is_worthwhile(walk, most, budget, has_rival=not every_rhs):
         return Searched("walk", _with_start(map(by_total, walk.slices(budget)), zero))
+    order = math.lcm(*map(problem.order, problem.columns))
+    expected = expected_irreducibles(order, problem.upper)
+    if expected > 10 * MOST_COMPLETED:
+        raise TooManyError(expected, "irreducible solutions", f"{MOST_COMPLETED:,} in so large a group")
     if every_rhs:
-        order = max(LARGEST_ORDER, *map(problem.order, problem.columns))
-        estimate = order * max(1.0, expected_irreducibles(order, problem.upper))
+        estimate = min(max(order, LARGEST_ORDER), 10**100) * max(1.0, expected)
         raise TooManyError(estimate, "irreducible solutions", f"a group of {LARGEST_ORDER:,} elements for every_rhs")
     rows = [
         Row([column[index] for column in problem.columns], "=", problem.rhs[index], modulus)

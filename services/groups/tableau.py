@@ -74,8 +74,8 @@ class IntegerTableau:
         self._given = len(self.labels)
         budget.spend(100 + 10 * problem.nonzeros + 20 * len(sides) + self.entries.size / 10)
         self._fit()
-        for row in equations:
-            self._remove_equation(row)
+        for place in equations:
+            self._remove_equation(place)
 
     @property
     def width(self) -> int:
@@ -97,10 +97,10 @@ class IntegerTableau:
         rooms = self.rooms[1 : len(self.names) + 1].tolist()
         return {name: origin + room for name, origin, room in zip(self.names, self._origins, rooms, strict=True)}
 
-    def blocking(self) -> Vectors:
-        """Marks each entry whose row forbids a single step along its column."""
-        self.budget.spend(20 + self._cost_of(self.entries.size))
-        marks: Vectors = (self.entries > self.rooms[:, None]) & self.binding[:, None]
+    def blocking(self, columns: Sequence[int]) -> Vectors:
+        """Marks each entry of these columns whose row forbids a single step."""
+        self.budget.spend(20 + len(columns) * (2 + self._cost_of(len(self.rooms))))
+        marks: Vectors = (self.entries[:, columns] > self.rooms[:, None]) & self.binding[:, None]
         return marks
 
     def tightest(self, column: int) -> int | None:
@@ -116,9 +116,14 @@ class IntegerTableau:
     def steps(self, column: int, row: int) -> int:
         return int(self.rooms[row] // self.entries[row, column])
 
+    def cut(self, column: int, row: int) -> Vectors:
+        """The Chvatal-Gomory cut of a row divided by its entry in the column. Its right side is `steps`."""
+        rounded: Vectors = self.entries[row] // self.entries[row, column]
+        return rounded
+
     def pivot(self, column: int, row: int) -> None:
-        """Add the Chvatal-Gomory cut of a row divided by its entry in the column, and pivot on that cut."""
-        cut, steps = self.entries[row] // self.entries[row, column], self.steps(column, row)
+        """Add the cut, and pivot on it."""
+        cut, steps = self.cut(column, row), self.steps(column, row)
         self._keep_sign_of(column)
         self._exchange(column, cut, steps)
 
@@ -188,7 +193,7 @@ class IntegerTableau:
             column = int(present[np.abs(self.entries[row, present]).argmin()])
             self._keep_sign_of(column)
             self._given = len(self.labels)
-            self._exchange(column, self.entries[row] // self.entries[row, column], 0)
+            self._exchange(column, self.cut(column, row), 0)
 
     def _fit(self) -> None:
         kind = np.int64 if max(largest(self.entries), largest(self.rooms)) < _SMALL else object

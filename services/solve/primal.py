@@ -58,8 +58,9 @@ class Ascent:
 
     def best_step(self, tableau: IntegerTableau) -> tuple[int, int] | None:
         """The column along which whole steps gain most, and its tightest row."""
-        free = ~tableau.blocking().any(axis=0)
-        pairs = [(column, tableau.tightest(column)) for column in tableau.improving if free[column]]
+        improving = tableau.improving
+        marks = zip(improving, tableau.blocking(improving).T, strict=True)
+        pairs = [(column, tableau.tightest(column)) for column, blocked in marks if not blocked.any()]
         limited = [(column, row) for column, row in pairs if row is not None]
         return min(limited, key=lambda pair: tableau.steps(*pair) * int(tableau.entries[0, pair[0]]), default=None)
 

@@ -3,14 +3,16 @@
 The method is Table 1.3 of Louveaux, "Exploring Structure and Reformulations in Different Integer Programming
 Algorithms": take an improving column, and pivot on the Chvatal-Gomory cut of its tightest row, so that the tableau
 stays whole and the point feasible. The source leaves the column open. We take the one that gains most if any can
-move. Otherwise we take the steepest against a reference row, the sum of the first columns, after Young's rule. Pivots
-that do not move can go on for very long, so we count them, and start afresh from a better point or give up.
+move, and otherwise the steepest against a reference row (Young's rule). Every row that blocks it gives a valid pivot,
+so we depart from the source and take the one that leaves the least to gain in the costs, which stalls far less. Pivots
+that do not move can still go on for very long, so we count them, and start afresh from a better point or give up.
 """
 
 from fractions import Fraction
 
 import numpy as np
 
+from services.groups.congruences import Vectors
 from services.groups.tableau import IntegerTableau
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
@@ -41,21 +43,39 @@ def _pivot_until_stalled(ascent: Ascent, tableau: IntegerTableau) -> None:
     budget, extras = ascent.search.budget, ascent.search.findings.extras
     reference = np.ones(tableau.width, object)
     idle, moved_at, longest = 0, budget.work, tableau.bits + _LONGEST_BITS
-    while idle < _IDLE_PIVOTS and budget.work < moved_at + _IDLE_SECONDS * 1e6 and not ascent.proved:
-        if not (improving := tableau.improving):
-            return
-        if (step := ascent.best_step(tableau)) is None:
-            budget.spend(4 * len(improving))
-            column = min(improving, key=lambda one: Fraction(int(tableau.entries[0, one]), max(reference[one], 1)))
-            step = column, tableau.tightest(column)
-        column, row = step
-        assert row is not None
-        weight = reference[column]
-        reference -= weight * (tableau.entries[row] // tableau.entries[row, column]).astype(object)
-        reference[column] = -weight
+    while tableau.improving and not ascent.proved:
         extras["pivots"] = extras.get("pivots", 0) + 1
-        idle, moved_at = (0, budget.work) if ascent.pivot(tableau, column, row) else (idle + 1, moved_at)
-        if idle % _PIVOTS_BETWEEN_CHECKS == _PIVOTS_BETWEEN_CHECKS - 1:
+        if step := ascent.best_step(tableau):
+            ascent.pivot(tableau, *step)
+            reference, idle, moved_at = np.ones(tableau.width, object), 0, budget.work
+            continue
+        column = _steepest(tableau, reference)
+        row = _best_source(tableau, column)
+        weight = reference[column]
+        reference -= weight * tableau.cut(column, row).astype(object)
+        reference[column] = -weight
+        tableau.pivot(column, row)
+        if (idle := idle + 1) % _PIVOTS_BETWEEN_CHECKS == 0:
             ascent.search.progress.report(stage="pivots", pivots=extras["pivots"])
-            if tableau.bits > longest:
+            if idle >= _IDLE_PIVOTS or budget.work > moved_at + _IDLE_SECONDS * 1e6 or tableau.bits > longest:
                 return
+
+
+def _steepest(tableau: IntegerTableau, reference: Vectors) -> int:
+    """The least column in lexicographic order, once divided by its reference. The rule keeps that positive."""
+    tied = tableau.improving
+    for row in tableau.entries:
+        tableau.budget.spend(3 * len(tied))
+        ratios = [Fraction(int(row[column]), int(reference[column])) for column in tied]
+        least = min(ratios)
+        tied = [column for column, ratio in zip(tied, ratios, strict=True) if ratio == least]
+        if len(tied) == 1:
+            break
+    return tied[0]
+
+
+def _best_source(tableau: IntegerTableau, column: int) -> int:
+    rows = np.flatnonzero((tableau.entries[:, column] > tableau.rooms) & tableau.binding).tolist()
+    tableau.budget.spend(len(rows) * (15 + tableau.width / 20))
+    costs = tableau.entries[0]
+    return int(max(rows, key=lambda row: np.minimum(costs - costs[column] * tableau.cut(column, row), 0).sum()))

@@ -14,7 +14,7 @@ from fractions import Fraction
 from services.groups.augmentation import Neighbourhood, Reach
 from services.groups.dual_scheme import DualScheme, prepared
 from services.groups.formulations import Style
-from services.model.problem import Constraint, evaluate
+from services.model.problem import Constraint, Variable, evaluate
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
@@ -65,7 +65,9 @@ def _limits(ascent: Ascent, vector: dict[str, int]) -> Iterator[Fraction]:
     """How many times each bound and row allows the vector to be added."""
     problem, point = ascent.problem, ascent.point
     ascent.search.budget.spend(100 + 5 * problem.nonzeros)
-    moving = [(problem.variables[name], point[name], Fraction(change)) for name, change in vector.items()]
+    moving: list[tuple[Variable | Constraint, Fraction, Fraction]] = [
+        (problem.variables[name], point[name], Fraction(change)) for name, change in vector.items()
+    ]
     for row in problem.constraints:
         if change := sum(row.terms[name] * step for name, step in vector.items() if name in row.terms):
             moving.append((row, evaluate(row.terms, point), change))

@@ -50,7 +50,7 @@ def _work_on(ascent: Ascent, tableau: IntegerTableau) -> None:
                 return
             continue
         partners = (tableau.entries < 0).sum(axis=1)
-        choices = np.where(tableau.blocking()[:, improving], partners[:, None], tableau.width + 1)
+        choices = np.where(tableau.blocking(improving), partners[:, None], tableau.width + 1)
         rows = choices.argmin(axis=0)
         place = np.lexsort((tableau.entries[0, improving].argsort(kind="stable").argsort(), partners[rows]))[0]
         if not reformulate(tableau, improving[place], int(rows[place]), bounds):
