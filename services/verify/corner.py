@@ -1,17 +1,16 @@
 """Checking a `corner` result: that the cone relaxes the model, the linear bound, the point and the normal form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import prod
-from typing import Any
 
 from services.model.check import is_feasible, violations
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, combine, evaluate
+from services.verify.evidence import Json, feasible_point, numbers
 from services.verify.report import Report, require
 
-Json = Mapping[str, Any]
 Matrix = list[list[Fraction]]
 
 _NO_CERTIFICATE = "that rests on a search, which leaves no certificate"
@@ -27,7 +26,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         require(result.get("lp_solution") is not None or status not in ("optimal", "feasible"), "there is no cone")
     if status == "unbounded":
         with report.claim("the solution satisfies the model"):
-            require(is_feasible(problem, _numbers(result["solution"])), "it does not")
+            feasible_point(problem, result["solution"])
     if result.get("lp_solution") is not None:
         with report.claim("the cone's sides are constraints of the model"):
             _check_sides(problem, result)
@@ -37,7 +36,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             with report.claim("the solution lies in the cone, with the objective and corrections given"):
                 _check_solution(problem, result)
             with report.claim("solves_original and violated fit the solution"):
-                broken = [entry.what for entry in violations(problem, _numbers(result["solution"]))]
+                broken = [entry.what for entry in violations(problem, numbers(result["solution"]))]
                 require(result["solves_original"] == (status == "optimal" and not broken), "solves_original does not")
                 listed = result["violated"]
                 require(listed == broken[: len(listed)] and bool(listed) == bool(broken), "violated does not")
@@ -48,10 +47,10 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             _check_normal_form(problem, result["normal_form"], result["corrections"])
     if result.get("formula") is not None:
         with report.claim("the formula's solution inverts the cone's sides"):
-            inverse = {name: _numbers(terms) for name, terms in result["formula"]["solution"].items()}
+            inverse = {name: numbers(terms) for name, terms in result["formula"]["solution"].items()}
             for side in result["corrections"]:
                 report.budget.check()
-                product = combine((value, inverse[name]) for name, value in _numbers(side["terms"]).items())
+                product = combine((value, inverse[name]) for name, value in numbers(side["terms"]).items())
                 require(product == {side["name"]: 1}, f"it fails on {side['name']}")
     if result.get("group") is not None:
         with report.claim("the group's order is the product of its factors"):
@@ -66,10 +65,6 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         report.skip("no point of the cone beats the bound", _NO_CERTIFICATE)
 
 
-def _numbers(values: Json) -> dict[str, Fraction]:
-    return {name: to_number(value) for name, value in values.items()}
-
-
 def _check_sides(problem: Problem, result: Json) -> None:
     rows = {row.name: row for row in problem.constraints}
     for side in result["corrections"]:
@@ -78,7 +73,7 @@ def _check_sides(problem: Problem, result: Json) -> None:
         )
         terms: Terms = source.terms if isinstance(source, Constraint) else {side["variable"]: ONE}
         scale, rhs, kind = to_number(side["scale"]), to_number(side["rhs"]), side["side"]
-        require(_numbers(side["terms"]) == combine([(scale, terms)]), f"{side['name']} has other terms")
+        require(numbers(side["terms"]) == combine([(scale, terms)]), f"{side['name']} has other terms")
         require(scale != 0 and (scale < 0) == (kind == "upper"), f"the scale of {side['name']} has the wrong sign")
         needed = {"lower": [source.lower], "upper": [source.upper], "equal": [source.lower, source.upper], "free": []}
         require(all(bound == rhs / scale for bound in needed[kind]), f"{side['name']} has another right-hand side")
@@ -92,22 +87,23 @@ def _check_linear_bound(problem: Problem, result: Json) -> None:
     for side, cost in zip(sides, costs, strict=True):
         allowed = cost == 0 if side["side"] == "free" else side["side"] == "equal" or problem.sign * cost >= 0
         require(allowed, f"the cost of {side['name']} has the wrong sign")
-    total = combine((cost, _numbers(side["terms"])) for side, cost in zip(sides, costs, strict=True))
+    total = combine((cost, numbers(side["terms"])) for side, cost in zip(sides, costs, strict=True))
     require(total == combine([(ONE, problem.objective)]), "the costs do not add up to the objective")
     weighted = sum(cost * to_number(side["rhs"]) for side, cost in zip(sides, costs, strict=True))
     require(problem.constant + weighted == bound, "the costs give another bound")
-    apex = _numbers(result["lp_solution"])
+    apex = numbers(result["lp_solution"])
     require(is_feasible(problem.relaxed(), apex) and problem.value_at(apex) == bound, "lp_solution does not attain it")
 
 
 def _check_solution(problem: Problem, result: Json) -> None:
-    point, corrections = _numbers(result["solution"]), {}
     free = {name: Variable(variable.integer, None, None) for name, variable in problem.variables.items()}
     congruences = [row for row in problem.constraints if row.modulus is not None]
-    violation = next(violations(replace(problem, variables=free, constraints=congruences), point), None)
-    require(violation is None, f"it {violation}")
+    point, corrections = (
+        feasible_point(replace(problem, variables=free, constraints=congruences), result["solution"]),
+        {},
+    )
     for side in result["corrections"]:
-        surplus = corrections[side["name"]] = evaluate(_numbers(side["terms"]), point) - to_number(side["rhs"])
+        surplus = corrections[side["name"]] = evaluate(numbers(side["terms"]), point) - to_number(side["rhs"])
         require(surplus == to_number(side["value"]), f"{side['name']} is {surplus} there")
         require(surplus == 0 if side["side"] == "equal" else surplus >= 0, f"it breaks {side['name']}")
         if result["status"] == "optimal":
@@ -123,7 +119,7 @@ def _check_solution(problem: Problem, result: Json) -> None:
 
 
 def _holds(congruence: Json, point: Point) -> bool:
-    return (evaluate(_numbers(congruence["terms"]), point) - to_number(congruence["rhs"])) % to_number(
+    return (evaluate(numbers(congruence["terms"]), point) - to_number(congruence["rhs"])) % to_number(
         congruence["modulus"]
     ) == 0
 
@@ -147,12 +143,12 @@ def _check_normal_form(problem: Problem, form: Json, sides: Sequence[Json]) -> N
         ]
 
     ordered = [by_name[name] for name in form["order"]]
-    require(matrix == [changed(_numbers(side["terms"])) for side in ordered], "TAE differs")
+    require(matrix == [changed(numbers(side["terms"])) for side in ordered], "TAE differs")
     require([*map(to_number, form["Tb"])] == [to_number(side["rhs"]) for side in ordered], "Tb differs")
     costs = changed(problem.minimising().objective)
     require(costs == [*map(to_number, form["costs"])] and costs[0] > 0 and not any(costs[1:]), "cE differs")
     for place, row in enumerate(matrix):
-        left = all(-row[place] < entry <= 0 for entry in row[:place])
+        left = all(entry <= 0 and (entry > -row[place] or not form["reduced"]) for entry in row[:place])
         right = all(entry < 0 for entry in row[place + 1 : place + 2]) and not any(row[place + 2 :])
         require(row[place] > 0 and left and right, f"row {place + 1} has the wrong signs")
 

@@ -1,15 +1,10 @@
 """Checking a `project` result: its witnesses, and that its verdicts on points agree with its pieces."""
 
-from collections.abc import Mapping
-from fractions import Fraction
-from typing import Any
-
 from services.model.check import is_feasible, violations
 from services.model.numbers import to_number
 from services.model.problem import Constraint, Point, Problem, Variable
+from services.verify.evidence import Json, numbers
 from services.verify.report import Report, require
-
-Json = Mapping[str, Any]
 
 
 def check(problem: Problem, result: Json, report: Report) -> None:
@@ -27,13 +22,13 @@ def check(problem: Problem, result: Json, report: Report) -> None:
     for number, entry in enumerate(result.get("points", ()), 1):
         if entry.get("belongs"):
             with report.claim(f"point {number} belongs"):
-                witness, point = _solution(problem, entry["witness"]), _numbers(entry["point"])
+                witness, point = _solution(problem, entry["witness"]), numbers(entry["point"])
                 require(all(witness[name] == point[name] for name in keep), "its witness has other kept values")
         elif entry.get("belongs") is not None:
             report.skip(f"point {number} does not belong", "that rests on a search, which leaves no certificate")
         if pieces is not None and entry.get("belongs") is not None:
             with report.claim(f"the pieces agree about point {number}"):
-                inside = any(is_feasible(conditions, _numbers(entry["point"])) for conditions in sets)
+                inside = any(is_feasible(conditions, numbers(entry["point"])) for conditions in sets)
                 require(inside == entry["belongs"], "they say the opposite")
     if (missing := result.get("largest_missing")) is not None:
         with report.claim("the pieces lack largest_missing and hold the next value"):
@@ -46,12 +41,8 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         report.skip("the congruence cuts are valid", "they carry no derivation")
 
 
-def _numbers(values: Json) -> dict[str, Fraction]:
-    return {name: to_number(value) for name, value in values.items()}
-
-
 def _solution(problem: Problem, values: Json) -> Point:
-    point = _numbers(values)
+    point = numbers(values)
     violation = next(violations(problem, point), None)
     require(violation is None, f"the witness {violation}")
     return point
@@ -62,7 +53,5 @@ def _piece(problem: Problem, keep: list[str], piece: Json) -> Problem:
     for row in piece["constraints"]:
         require(set(row["terms"]) <= set(keep), "a piece has a variable that is not kept")
         modulus = None if row.get("modulus") is None else to_number(row["modulus"])
-        rows.append(
-            Constraint(row.get("name") or "", _numbers(row["terms"]), row["op"], to_number(row["rhs"]), modulus)
-        )
+        rows.append(Constraint(row.get("name") or "", numbers(row["terms"]), row["op"], to_number(row["rhs"]), modulus))
     return Problem({name: Variable(problem.variables[name].integer, None, None) for name in keep}, rows)

@@ -5,15 +5,13 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
-from services.model.check import violations
 from services.model.errors import quoted
 from services.model.numbers import ZERO, to_number
 from services.model.problem import Constraint, Point, Problem, evaluate
+from services.verify.evidence import Json, feasible_point, numbers
 from services.verify.report import Report, WrongError, require
 
-Json = Mapping[str, Any]
 Changes = Mapping[str, Fraction]
 
 _NO_CERTIFICATE = "that rests on a search, which leaves no certificate"
@@ -62,19 +60,13 @@ def _optional(value: object) -> Fraction | None:
     return None if value is None else to_number(value)
 
 
-def _numbers(values: Json) -> dict[str, Fraction]:
-    return {name: to_number(value) for name, value in values.items()}
-
-
 def _attaining(problem: Problem, changes: Changes, solution: Json, value: Fraction | None) -> Point:
     """A solution of the changed model that has the value, if one is given."""
     require(set(changes) <= {row.name for row in problem.constraints}, "it changes an unknown row")
     rows = [
         replace(row, rhs=row.rhs + changes[row.name]) if row.name in changes else row for row in problem.constraints
     ]
-    point = _numbers(solution)
-    violation = next(violations(replace(problem, constraints=rows), point), None)
-    require(violation is None, f"the solution {violation}")
+    point = feasible_point(replace(problem, constraints=rows), solution)
     require(value is None or problem.value_at(point) == value, f"the solution's value is not {value}")
     return point
 
@@ -97,7 +89,7 @@ def _check_vectors(problem: Problem, result: Json, report: Report) -> Iterator[t
         "values differs from at",
     )
     for number, entry in enumerate(entries, 1):
-        changes, value = _numbers(entry["changes"]), _optional(entry["value"])
+        changes, value = numbers(entry["changes"]), _optional(entry["value"])
         require((value is not None) == (entry["status"] == "optimal"), f"value {number} does not fit its status")
         if entry.get("solution") is not None:
             with report.claim(f"the solution of entry {number} of at attains its value"):

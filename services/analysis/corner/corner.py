@@ -19,7 +19,6 @@ from services.model.problem import Constraint, Point, Problem, Terms, evaluate
 from services.solve.solver import Status, solve
 
 _MOST_VIOLATIONS = 20
-_NORMAL_FORM_SECONDS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +85,6 @@ class _Run:
         answer.lp_bound = answer.bound = self.problem.sign * relaxation.value
         self.progress.report(stage="group")
         cone = cone_at(model, relaxation.tableau, self.budget)
-        answer.lp_solution, answer.is_cone = cone.point({}), cone.complete
         domains = self._domains(model, cone, order)
         self._describe(cone, domains)
         self.progress.keep(answer)
@@ -95,7 +93,7 @@ class _Run:
             self._adopt(cone, found)
             self.progress.keep(answer)
 
-        found = best_corrections(cone, self.budget, Progress(self.progress.report, keep))
+        found = best_corrections(model, cone, self.budget, Progress(self.progress.report, keep))
         self._adopt(cone, found)
         answer.stopped_by = found.stopped_by
         if answer.violated:
@@ -122,18 +120,16 @@ class _Run:
         """Every optimum lies within the normal form's domains, so the smaller of the two bounds holds."""
         answer, domains = self.answer, cone.periods()
         reason = why_no_normal_form(model, cone)
-        if reason is None:
-            reason = "reducing it takes too long"
-            with self.budget.attempt(_NORMAL_FORM_SECONDS):
-                answer.normal_form, reason = normal_form(model, cone, order, self.budget), None
-        answer.normal_form_omitted = reason
-        if (form := answer.normal_form) is not None:
+        form = None if reason else normal_form(model, cone, order, self.budget)
+        answer.normal_form, answer.normal_form_omitted = form, reason
+        if form is not None:
             for name, size in zip(form.order, form.domains, strict=True):
                 domains[name] = min(domains[name], Fraction(size))
         return domains
 
     def _describe(self, cone: Cone, domains: dict[str, Fraction]) -> None:
         answer, sign, reals = self.answer, self.problem.sign, cone.reals
+        answer.lp_solution, answer.is_cone = cone.point({}), cone.complete
         answer.corrections = [
             Correction(
                 side.name,
@@ -169,7 +165,7 @@ class _Run:
     def _adopt(self, cone: Cone, found: Found) -> None:
         answer, problem = self.answer, self.problem
         answer.method, answer.proof = found.method, found.proof
-        if answer.lp_bound is not None and found.bound is not None:
+        if answer.lp_bound is not None:
             answer.bound = answer.lp_bound + problem.sign * found.bound
         if found.values is None:
             if found.proof is not None:

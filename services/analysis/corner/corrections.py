@@ -1,32 +1,39 @@
 """The cheapest corrections that make a cone's integer variables whole.
 
 With integer sides this is the group problem, solved by shortest paths where the group fits in memory. Otherwise
-the corrections that cost nothing are factored out, which often leaves a small group, and failing that the lattice
-engine solves the congruences. Sides with continuous variables take real corrections, and then the problem is a
-bounded mixed-integer program.
+the corrections that cost nothing are factored out, which often leaves a small group, and failing that the search
+branches on a reduced basis of the congruences' lattice. Sides with continuous variables take real corrections.
+Such a cone, and a lattice too large to reduce, is solved as a mixed-integer program in the model's own variables.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
 from services.analysis.corner.cone import Cone
+from services.analysis.corner.coset import any_solution, over_reduced_basis
 from services.analysis.corner.paths import Distances, Element
 from services.analysis.corner.smith import SmithForm, as_congruences, smith_form
 from services.exact.rational import cleared
-from services.model.budget import Budget, Progress, StopReason
+from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.mapping import Affine
-from services.model.numbers import ONE, ZERO
-from services.model.problem import Point, Problem, Terms, Variable, evaluate
-from services.projection.forms import Congruence, merged
-from services.solve.search import SolveOptions
+from services.model.numbers import ZERO
+from services.model.problem import Constraint, Point, Problem, Terms, Variable, evaluate
+from services.projection.forms import Congruence
+from services.solve.methods import ortools
+from services.solve.methods.branch_and_bound import branch_and_bound
+from services.solve.search import Search, SolveOptions, Verdict
 from services.solve.solver import Answer, solve
 
 Method = Literal["shortest-path", "lattice", "mixed-integer"]
 
 # A table and its two copies take 24 bytes for each element.
 LARGEST_GROUP = 10_000_000
+_LARGEST_LATTICE = 200
+_EXACT_SECONDS = 2.0
+# A back end gains nothing from a bound wider than this, and loses precision.
+_WIDEST_DOMAIN = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,26 +43,27 @@ class Found:
     method: Method
     values: Point | None
     proof: Literal["exact", "numerical"] | None = "exact"
-    bound: Fraction | None = None
+    bound: Fraction = ZERO
     stopped_by: StopReason | None = None
 
 
-def best_corrections(cone: Cone, budget: Budget, progress: Progress[Found]) -> Found:
-    """Each correction is its side's least one plus an unknown of the same name, which is whole if the side is."""
-    least = {side.name: side.least for side in cone.sides}
+Keep = Callable[[Found], None]
+
+
+def best_corrections(problem: Problem, cone: Cone, budget: Budget, progress: Progress[Found]) -> Found:
+    """In the group problem, each correction is its side's least one plus a whole unknown of the same name."""
+    least, periods = {side.name: side.least for side in cone.sides}, cone.periods()
     costs = {side.name: side.cost for side in cone.sides if side.kind != "equal"}
     if any(side.integer and side.kind == "equal" and side.rhs % 1 for side in cone.sides):
         return Found("shortest-path", None)
 
     def in_corrections(found: Found) -> Found:
         values = found.values
-        return replace(
-            found,
-            values=None if values is None else {name: start + values.get(name, ZERO) for name, start in least.items()},
-            bound=evaluate(costs, least) + (found.bound or ZERO),
-        )
+        if values is not None:
+            values = {name: start + values.get(name, ZERO) % periods[name] for name, start in least.items()}
+        return replace(found, values=values, bound=evaluate(costs, least) + found.bound)
 
-    levels = cone.levels(least)
+    levels, reals = cone.levels(least), cone.reals
     conditions = [
         Affine(
             {name: value for name, value in form.terms.items() if name in costs},
@@ -63,94 +71,119 @@ def best_corrections(cone: Cone, budget: Budget, progress: Progress[Found]) -> F
         )
         for form in cone.conditions
     ]
-    congruences, reals = as_congruences(conditions, cone.reals), cone.reals
-    present = {name for entry in congruences for name in entry.form.terms}
-    solver = _Solver(cone.periods(), reals, budget, progress.report)
-    wanted = {name: cost for name, cost in costs.items() if name in present}
-
-    def keep(found: Found) -> None:
-        progress.keep(in_corrections(found))
-
-    if not present.isdisjoint(reals):
-        return in_corrections(solver.by_program(congruences, wanted, "mixed-integer", keep))
-    return in_corrections(solver.in_group(congruences, wanted, keep))
+    congruences = as_congruences(conditions, reals)
+    found = None
+    if all(entry.form.is_whole(reals) for entry in congruences):
+        solver = _GroupSolver(budget, progress.report)
+        found = solver.solve(congruences, costs, lambda so_far: progress.keep(in_corrections(so_far)))
+    return _by_program(problem, cone, budget, progress) if found is None else in_corrections(found)
 
 
 @dataclass(frozen=True)
-class _Solver:
-    periods: Mapping[str, Fraction]
-    reals: set[str]
+class _GroupSolver:
     budget: Budget
     report: Callable[..., None]
 
-    def in_group(self, congruences: Sequence[Congruence], costs: Terms, keep: Callable[[Found], None]) -> Found:
-        smith = smith_form(congruences, costs, (), self.budget)
-        if (target := target_of(smith)) is None:
+    def solve(self, congruences: Sequence[Congruence], given: Terms, keep: Keep) -> Found | None:
+        """None if both the group and the lattice are too large."""
+        smith = smith_form(congruences, given, (), self.budget)
+        if (target := _target(smith)) is None:
             return Found("shortest-path", None)
         if not any(target):
             return Found("shortest-path", {})
+        costs = {name: cost for name, cost in given.items() if any(entry.form[name] for entry in smith.cyclic)}
         if smith.order <= LARGEST_GROUP:
             self.report(stage="shortest paths")
             distances = distances_in(smith, costs, self.budget)
             distances.fill(target, self.report)
             if (counts := distances.path(target)) is not None:
-                return Found(
-                    "shortest-path", {name: Fraction(counts.get(index, 0)) for index, name in enumerate(costs)}
-                )
-        free = {name: ZERO for name, cost in costs.items() if not cost}
-        if not free:
-            return self.by_program(smith.cyclic, costs, "lattice", keep)
-        absorbed = smith_form(smith.cyclic, free, (), self.budget)
+                names = list(costs)
+                return Found("shortest-path", {names[index]: Fraction(count) for index, count in counts.items()})
+        if not all(costs.values()):
+            return self._in_quotient(smith, costs, keep)
+        return self._by_lattice(smith.cyclic, costs, keep) if len(costs) <= _LARGEST_LATTICE else None
+
+    def _in_quotient(self, smith: SmithForm, costs: Terms, keep: Keep) -> Found | None:
+        """Solve modulo the subgroup of the free corrections, which then make up the difference."""
+        free = {name: cost for name, cost in costs.items() if not cost}
+        paid = {name: cost for name, cost in costs.items() if cost}
+        subgroup = smith_form(smith.cyclic, free, (), self.budget)
         quotient = [
             Congruence(entry.form, entry.modulus // factor).reduced(())
-            for entry, factor in zip(absorbed.cyclic, absorbed.factors, strict=True)
+            for entry, factor in zip(subgroup.cyclic, subgroup.factors, strict=True)
         ]
 
         def completed(found: Found) -> Found:
             if found.values is None:
                 return found
-            known = {name: int(found.values.get(name, 0)) for name in costs if name not in free}
-            left = [Congruence(entry.form.fixed(known), entry.modulus) for entry in absorbed.cyclic]
-            return replace(found, values={**found.values, **self._any_solution(left, list(free))})
+            known = {name: int(found.values.get(name, 0)) for name in paid}
+            left = [Congruence(entry.form.fixed(known), entry.modulus) for entry in subgroup.cyclic]
+            return replace(found, values={**found.values, **any_solution(left, list(free))})
 
-        paid = {name: cost for name, cost in costs.items() if cost}
-        return completed(self.in_group([*quotient, *absorbed.rest], paid, lambda found: keep(completed(found))))
+        found = self.solve([*quotient, *subgroup.rest], paid, lambda so_far: keep(completed(so_far)))
+        return found and completed(found)
 
-    def _any_solution(self, congruences: Sequence[Congruence], names: Sequence[str]) -> dict[str, Fraction]:
-        """Solve congruences that have a solution, with one variable at a time. This takes no search."""
-        stages, left = [], list(congruences)
-        for name in names:
-            main, left = merged(left, name, ())
-            stages.append((name, main))
-        values: dict[str, Fraction] = {}
-        for name, main in reversed(stages):
-            assert main is not None
-            values[name] = Fraction(-main.form.without(name).at(values) % main.modulus // main.form[name])
-        return values
+    def _by_lattice(self, congruences: Sequence[Congruence], costs: Terms, keep: Keep) -> Found:
+        """The exact search goes first. A back end then finishes what it cannot do quickly."""
+        self.report(stage="lattice")
+        change = over_reduced_basis(congruences, costs, self.budget)
+        search = Search.of(change.problem, self.budget, Progress(self.report))
+        findings = search.findings
 
-    def by_program(
-        self, congruences: Sequence[Congruence], costs: Terms, method: Method, keep: Callable[[Found], None]
-    ) -> Found:
-        variables = {
-            name: Variable(name not in self.reals, ZERO, self.periods[name] - ONE * (name not in self.reals))
-            for name in costs
-        }
-        rows = [entry.constraint(f"c{number}") for number, entry in enumerate(congruences, 1)]
-        problem = Problem(variables, rows, {name: cost for name, cost in costs.items() if cost})
+        def so_far(verdict: Verdict | None = None) -> Found:
+            values = None if findings.point is None else change.restore(findings.point)
+            if verdict is None:
+                return Found("lattice", values, None, findings.bound or ZERO)
+            return Found("lattice", values, "numerical" if verdict.proof == "numerical" else "exact")
 
-        def as_found(answer: Answer) -> Found:
-            proof: Any = "exact" if answer.proof == "certificate" else answer.proof
-            values = answer.solution and {name: value % self.periods[name] for name, value in answer.solution.items()}
-            return Found(method, values, proof, answer.bound, answer.stopped_by)
+        shown = None
 
-        watching: Progress[Answer] = Progress(self.report, lambda answer: keep(as_found(answer)))
-        return as_found(solve(problem, SolveOptions(METHOD), self.budget, watching, explain=False))
+        def show() -> None:
+            nonlocal shown
+            if shown != findings.value:
+                shown = findings.value
+                keep(so_far())
 
-
-METHOD = "auto"
+        findings.on_change = show
+        search.offer(dict.fromkeys(change.problem.variables, ZERO))
+        try:
+            with self.budget.attempt(_EXACT_SECONDS):
+                return so_far(branch_and_bound(search, list(change.problem.variables)[::-1]))
+            return so_far(ortools.solve(search, SolveOptions()))
+        except Stopped as stop:
+            return replace(so_far(), stopped_by=stop.reason)
 
 
-def target_of(smith: SmithForm) -> Element | None:
+def _by_program(problem: Problem, cone: Cone, budget: Budget, progress: Progress[Found]) -> Found:
+    periods = cone.periods()
+    variables = {name: Variable(variable.integer, None, None) for name, variable in problem.variables.items()}
+    rows = [row for row in problem.constraints if row.modulus is not None]
+    for side in cone.sides:
+        width = ZERO if side.kind == "equal" else periods[side.name]
+        ends = [side.rhs / side.scale, (side.rhs + width) / side.scale if width <= _WIDEST_DOMAIN else None]
+        lower, upper = ends if side.scale > 0 else ends[::-1]
+        if side.variable is not None:
+            variables[side.variable] = Variable(side.integer, lower, upper)
+        else:
+            terms = {name: value / side.scale for name, value in side.terms.items()}
+            rows.append(Constraint.between(side.row or side.name, terms, lower, upper))
+    apex = problem.value_at(cone.point({}))
+
+    def as_found(answer: Answer) -> Found:
+        values = None
+        if (point := answer.solution) is not None:
+            values = {side.name: (evaluate(side.terms, point) - side.rhs) % periods[side.name] for side in cone.sides}
+        bound = ZERO if answer.bound is None else max(ZERO, answer.bound - apex)
+        proof = None if answer.proof is None else "numerical" if answer.proof == "numerical" else "exact"
+        return Found("mixed-integer", values, proof, bound, answer.stopped_by)
+
+    watching: Progress[Answer] = Progress(progress.report, lambda answer: progress.keep(as_found(answer)))
+    return as_found(
+        solve(replace(problem, variables=variables, constraints=rows), None, budget, watching, explain=False)
+    )
+
+
+def _target(smith: SmithForm) -> Element | None:
     """The element that the variables must add up to. None if it is outside the group that they generate."""
     if smith.rest or any(entry.modulus != factor for entry, factor in zip(smith.cyclic, smith.factors, strict=True)):
         return None

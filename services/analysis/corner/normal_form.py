@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpz_mat
-
 from services.analysis.corner.cone import Cone, Side
 from services.exact.integer import Matrix, dot, rational_kernel, to_matrix, to_rows, transposed
 from services.exact.rational import cleared
@@ -21,6 +19,7 @@ from services.model.budget import Budget
 from services.model.problem import Problem
 
 MOST_VARIABLES = 40
+_REDUCTION_SECONDS = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +32,7 @@ class NormalForm:
     Tb: list[Fraction]
     costs: list[Fraction]
     domains: list[int]
+    reduced: bool
 
 
 def why_no_normal_form(problem: Problem, cone: Cone) -> str | None:
@@ -48,7 +48,7 @@ def why_no_normal_form(problem: Problem, cone: Cone) -> str | None:
 
 
 def normal_form(problem: Problem, cone: Cone, first: Sequence[str], budget: Budget) -> NormalForm:
-    """The reduced form of a minimisation, with the rows `first` at the top."""
+    """The form of a minimisation, with the rows `first` at the top. It is reduced where that is quick."""
     names, count = list(problem.variables), len(problem.variables)
     rank = {row: place for place, row in enumerate(first)}
     sides: list[Side] = sorted(cone.sides, key=lambda side: rank.get(side.row or "", len(rank)))
@@ -60,8 +60,13 @@ def normal_form(problem: Problem, cone: Cone, first: Sequence[str], budget: Budg
     budget.spend(100 + count**3)
     columns = to_rows(to_matrix(transposed([*stacked, *identity], count)).hnf())
     columns[1:] = [[-entry for entry in column] for column in columns[1:]]
-    for place in reversed(range(count - 1)):
-        _reduce(columns, place, budget)
+    left = list(range(count - 1))
+    with budget.attempt(_REDUCTION_SECONDS):
+        while left:
+            _reduce(columns, left[-1], budget, fully=True)
+            left.pop()
+    for place in reversed(left):
+        _reduce(columns, place, budget, fully=False)
     rows = transposed(columns, 2 * count + 1)
     matrix = rows[1 : count + 1]
     return NormalForm(
@@ -73,21 +78,27 @@ def normal_form(problem: Problem, cone: Cone, first: Sequence[str], budget: Budg
         [side.rhs for side in sides],
         [Fraction(entry, scale) for entry in rows[0]],
         [_domain(matrix, size) for size in range(1, count + 1)],
+        not left,
     )
 
 
-def _reduce(columns: Matrix, place: int, budget: Budget) -> None:
-    """Add later columns to one until its entries below the diagonal are at most 0, and above minus the diagonal."""
+def _reduce(columns: Matrix, place: int, budget: Budget, *, fully: bool) -> None:
+    """Add later columns to one until its entries below the diagonal are at most 0.
+
+    Rounding the real solution down raises a row by less than its negative entries. Allowing for that is enough
+    at once. Done `fully`, the violated rows are lowered one by one instead, which leaves each entry above minus
+    the diagonal but can take as many rounds as the determinant is large.
+    """
     later = range(place + 1, len(columns))
 
     def add(factor: int, other: int) -> None:
-        budget.spend(len(columns) / 2)
+        budget.spend(2 + len(columns) / 2)
         columns[place] = [mine + factor * theirs for mine, theirs in zip(columns[place], columns[other], strict=True)]
 
-    block = fmpz_mat([[columns[column][1 + row] for column in later] for row in later])
-    for other, share in zip(
-        later, block.solve(fmpz_mat([[-columns[place][1 + row]] for row in later])).entries(), strict=True
-    ):
+    block = [[columns[column][1 + row] for column in later] for row in later]
+    margins = [0 if fully else sum(min(0, entry) for entry in row) for row in block]
+    wanted = [[margin - columns[place][1 + row]] for row, margin in zip(later, margins, strict=True)]
+    for other, share in zip(later, to_matrix(block).solve(to_matrix(wanted)).entries(), strict=True):
         add(int(share.floor()), other)
     while (row := next((row for row in later if columns[place][1 + row] > 0), None)) is not None:
         add(-columns[place][1 + row] // columns[row][1 + row], row)

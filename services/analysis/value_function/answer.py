@@ -9,13 +9,14 @@ from services.analysis.value_function.envelope import Cell
 from services.analysis.value_function.segments import Segment, Witness
 from services.analysis.value_function.writing import WrittenFormula
 from services.model.budget import StopReason
-from services.model.limits import MAX_SOLUTION_VALUES
 from services.model.numbers import ZERO
 from services.model.problem import Operator, Point, Problem
 from services.solve.solver import Status
 
 Ending = Literal["priced", "infeasible", "unbounded", "unknown"]
 DIRECTIONS = {"up": 1, "down": -1}
+# How many numbers all the solutions of one answer may hold.
+MOST_VALUES = 500_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,12 +119,16 @@ class Translator:
     problem: Problem
     step: Fraction
     unbounded: bool
-    room: int = MAX_SOLUTION_VALUES // 10
+    written: int = 0
+
+    @property
+    def full(self) -> bool:
+        return self.written > MOST_VALUES
 
     def point(self, point: Point) -> Point | None:
         """Without the quotients of congruences. None once the answer has as many values as it may."""
-        self.room -= len(self.problem.variables)
-        return None if self.room < 0 else {name: point[name] for name in self.problem.variables}
+        self.written += len(self.problem.variables)
+        return None if self.full else {name: point[name] for name in self.problem.variables}
 
     def as_step(self, segment: Segment) -> Step:
         ends = segment.low * self.step, segment.high * self.step
@@ -149,7 +154,7 @@ class Translator:
         return Bounds(cell.low * self.step, cell.high * self.step, lower[0], lower[1], upper[0], upper[1], *solutions)
 
     def _solutions(self, witness: Witness | None, low: int, high: int) -> tuple[Point | None, Point | None]:
-        if witness is None or self.room < 0:
+        if witness is None or self.full:
             return None, None
         first = self.point(witness.at(low))
         if not witness.rates or low == high:

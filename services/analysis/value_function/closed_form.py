@@ -21,7 +21,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from operator import attrgetter, ge
+from operator import ge
 
 from services.analysis.value_function.branches import Branch, Ratio, Tidier, densely
 from services.analysis.value_function.formula import Formula, Scenario
@@ -38,8 +38,9 @@ _MOST_BRANCHES = 3_000
 _MOST_ROWS = 600
 # In choosing a step, this many more rows weigh as much as twice the scenarios.
 _ROWS_PER_DOUBLING = 3
+# Splitting a mixed objective into its forms brings large coefficients, so this many values are tried first.
+_FEW_MIXED_VALUES = 16
 _OBJECTIVE = "z"
-_COST = attrgetter("cost")
 
 
 class TooManyScenariosError(Exception):
@@ -114,7 +115,7 @@ class _Projector:
         elif reals := [name for name in branch.variables if name in self.reals and name != _OBJECTIVE]:
             name = min(reals, key=lambda name: _growth(branch.rows, name))
             yield self._combined(branch, name, 1)
-        elif (plan := min(_by_stated_bounds(branch), key=_COST, default=None)) and plan.values and plan.cost <= 1:
+        elif (plan := _with_few_values(branch)) is not None and plan.values is not None:
             yield from self._counted(plan, plan.values)
         elif len(branch.variables) == sum(bool(branch.objective.form[name]) for name in branch.variables) <= 1:
             yield self._finished(branch)
@@ -173,7 +174,7 @@ class _Projector:
         if len(level) > 1 and aligned.rows:
             vectors = [[row[name] for row in aligned.rows] for name in level]
             plans += self._by_rounding(aligned.rewritten(_in_basis(level, to_rows(to_matrix(vectors).lll(True)[1]))))
-        return min(plans, key=_COST)
+        return min(plans, key=lambda plan: plan.cost)
 
     def _by_rounding(self, branch: Branch) -> Iterator[_Plan]:
         cost = branch.objective.form
@@ -248,16 +249,18 @@ def _growth(rows: Sequence[Form], name: str) -> int:
     return lowers * uppers - lowers - uppers
 
 
-def _by_stated_bounds(branch: Branch) -> Iterator[_Plan]:
+def _with_few_values(branch: Branch) -> _Plan | None:
+    """A variable whose stated bounds leave so few values that no other step could be simpler."""
     sides: dict[str, dict[bool, int]] = defaultdict(dict)
     for row in branch.rows:
         if len(row.terms) == 1:
             ((name, value),) = row.terms.items()
             sides[name][value > 0] = row.constant // abs(value)
-    for name in branch.variables:
-        if len(sides[name]) == 2 and name != _OBJECTIVE:
-            low, high = -sides[name][True], sides[name][False]
-            yield _Plan(math.log2(max(1, high - low + 1)), branch, name, range(low, high + 1))
+    bounded = [name for name in branch.variables if len(sides[name]) == 2 and name != _OBJECTIVE]
+    name = min(bounded, key=lambda name: sum(sides[name].values()), default=None)
+    if name is None or sum(sides[name].values()) >= (_FEW_MIXED_VALUES if _OBJECTIVE in branch.variables else 2):
+        return None
+    return _Plan(0, branch, name, range(-sides[name][True], sides[name][False] + 1))
 
 
 def _lattice(bounds: Sequence[Form], name: str, others: Sequence[str]) -> list[list[int]]:

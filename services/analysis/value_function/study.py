@@ -113,7 +113,7 @@ class _Study:
                 bounds=[translator.as_bounds(cell) for cell in sweep.envelope.open],
             )
         warnings = [*self.answer.warnings, *self.family.warnings]
-        if translator.room < 0:
+        if translator.full:
             warnings.append("the later solutions are left out, as they would make the result too large")
         proof: Literal["exact", "numerical"] | None = "numerical" if self.family.numerical else "exact"
         proof = None if self.answer.status in ("unknown", "feasible") else proof

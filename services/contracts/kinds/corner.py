@@ -41,7 +41,7 @@ class CornerGroup(Output):
 
 
 class CornerNormalForm(Output):
-    """The reduced Modified Hermite Normal Form of the cone's `A x >= b`, as a minimisation of `c x`."""
+    """The Modified Hermite Normal Form of the cone's `A x >= b`, as a minimisation of `c x`."""
 
     variables: list[str] = Field(description="The columns of A, and the rows of E.")
     order: list[str] = Field(description="The corrections of the rows of TAE.")
@@ -51,6 +51,7 @@ class CornerNormalForm(Output):
     Tb: list[Number] = Field(description="The right-hand sides in that order.")
     costs: list[Number] = Field(description="cE: positive in its first entry, and zero in the rest.")
     domains: list[Integer] = Field(description="In that order, how many values each correction needs.")
+    reduced: bool = Field(description="Whether each entry left of the diagonal is also above minus the diagonal.")
 
 
 class CornerClass(Output):

@@ -34,7 +34,7 @@ def run(search: Search, method: Callable[[Minimiser], None]) -> Verdict:
         method(minimiser)
     finally:
         search.progress.report(nodes=minimiser.nodes)
-        search.findings.extras.update(_evidence(minimiser, 0 if unbounded else 1))
+        search.findings.extras.update(_evidence(minimiser, 0 if unbounded else search.findings.sign))
     return Verdict("exact", unbounded=unbounded and search.best is not None)
 
 
