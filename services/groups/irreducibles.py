@@ -25,6 +25,7 @@ from services.model.problem import Constraint, Problem, Variable
 from services.model.tighten import rounded_variable
 
 _MOST_COMPARED = 20_000
+_LARGEST_MATRIX = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +78,8 @@ def find_irreducibles(problem: Problem, question: Question, budget: Budget, prog
         nothing = np.zeros((0, len(names)), np.int32)
         vectors = None if question.counts_only else Irreducibles(nothing, nothing)
         return Answer("walk", [[name] for name in names], (0, 0), vectors, None if vectors is None else nothing)
+    if (size := len(names) * len(problem.constraints)) > _LARGEST_MATRIX:
+        raise TooManyError(size, "entries in the dense matrix", f"{_LARGEST_MATRIX:,}", about="exactly")
     budget.spend(len(names) * len(problem.constraints) / 2)
     rows = [row for given in problem.constraints for row in _whole_rows(given, names, axes)]
     keys = [

@@ -74,13 +74,14 @@ def complete_slice(waiting: Any, store: Any, links: Any, low: Any, high: Any, st
 
     A vector starts with the old coordinates and the new one, and ends with its norm. `waiting` and `store` are
     in order of norm. The columns of `links` are the masks of the stored vectors, the places of the positive and of
-    the negative ones, and each positive one's next partner. The same code runs uncompiled on Python's integers.
+    the negative ones, and each positive one's next partner. It stops when an entry reaches `safe`.
+    The same code then runs uncompiled on Python's integers, with 0 for that.
     """
     old, norm, steps = len(low), store.shape[1] - 1, 0
     count, positives, negatives, taken = state[0], state[1], state[2], state[3]
     level, half, start, positive, hint = 0, 0, 0, positives, 0
     status = PAUSED
-    while steps < STEPS_PER_SLICE:
+    while steps < (STEPS_PER_SLICE if safe else STEPS_PER_SLICE // STEPS_PER_WORK):
         if count == len(store):
             status = FULL
             break
@@ -164,13 +165,15 @@ def complete_slice(waiting: Any, store: Any, links: Any, low: Any, high: Any, st
 
 
 @njit(cache=True)
-def minimal_slice(vectors: Any, values: Any, room: Any, kept: Any, count: int, start: int) -> tuple[int, int, int]:
+def minimal_slice(
+    vectors: Any, values: Any, room: Any, kept: Any, count: int, start: int, most: int
+) -> tuple[int, int, int]:
     """Keep each vector unless it is at least a kept one whose value is within `room` below its own, or higher.
 
     The vectors are in order of their sums. Return how many are kept, the next to look at, and the steps taken.
     """
     steps = 0
-    while start < len(vectors) and steps < STEPS_PER_SLICE:
+    while start < len(vectors) and steps < most:
         minimal, other = True, 0
         while minimal and other < count:
             if values[start] - values[kept[other]] <= room:
@@ -195,4 +198,4 @@ def warm_up() -> None:
     walk_slice(table, small, small, 0, flags, flags, table.copy(), state, table.copy())
     line, matrix = np.zeros(4, np.int64), np.zeros((0, 4), np.int64)
     complete_slice(matrix, matrix, matrix, line, line, line, 1)
-    minimal_slice(matrix, line, 0, line, 0, 0)
+    minimal_slice(matrix, line, 0, line, 0, 0, 0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from services.groups.congruences import SAFE_SIZE, Vectors, largest
-from services.groups.kernels import STEPS_PER_WORK, minimal_slice
+from services.groups.kernels import STEPS_PER_SLICE, STEPS_PER_WORK, minimal_slice
 from services.model.budget import Budget
 
 
@@ -20,10 +20,11 @@ def minimal(vectors: Vectors, budget: Budget, row: Sequence[int] | None = None, 
     kind = np.int64 if compiled else object
     vectors = np.ascontiguousarray(vectors, kind)
     values, kept = vectors @ np.array(weights, kind), np.zeros(len(vectors), np.int64)
+    kernel = minimal_slice if compiled else minimal_slice.py_func
+    most = STEPS_PER_SLICE if compiled else STEPS_PER_SLICE // STEPS_PER_WORK
     count = start = 0
     while start < len(vectors):
-        kernel = minimal_slice if compiled else minimal_slice.py_func
-        count, start, steps = kernel(vectors, values, room, kept, count, start)
+        count, start, steps = kernel(vectors, values, room, kept, count, start, most)
         budget.spend(steps / STEPS_PER_WORK if compiled else steps)
     found: Vectors = vectors[kept[:count]]
     return found

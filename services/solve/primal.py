@@ -9,9 +9,10 @@ from services.exact.linear_program import LinearSolution, solve_relaxation
 from services.groups.tableau import IntegerTableau
 from services.model.budget import Budget
 from services.model.certificates import Ray
+from services.model.check import is_feasible
 from services.model.errors import UnsupportedError
-from services.model.numbers import common_denominator
-from services.model.problem import Problem
+from services.model.numbers import ONE, ZERO, common_denominator
+from services.model.problem import Problem, combine
 from services.model.tighten import propagated
 from services.solve.methods import auto
 from services.solve.search import Search, SolveOptions, Verdict
@@ -37,13 +38,16 @@ class Ascent:
     def move_to(self, point: dict[str, Fraction], by: str, **details: object) -> bool:
         """Take a point if it is feasible and better."""
         findings = self.search.findings
-        if self.problem.value_at(point) >= self.problem.value_at(self.point) or not self.search.offer(point):
+        problem = self.problem
+        self.search.budget.spend(50 + 3 * problem.nonzeros + 5 * len(point))
+        if problem.value_at(point) >= problem.value_at(self.point) or not is_feasible(problem, point):
             return False
         changes = {name: point[name] for name in findings.problem.variables if point[name] != self.point[name]}
         self.point = point
-        self.improvements.append({"objective": self._objective(), "by": by, **details, "changes": changes})
-        del self.improvements[_IMPROVEMENTS_LISTED - 1 : -1]
-        self.search.progress.report(stage=by, improvements=len(self.improvements))
+        if len(self.improvements) < _IMPROVEMENTS_LISTED:
+            self.improvements.append({"objective": self._objective(), "by": by, **details, "changes": changes})
+        self.search.progress.report(stage=by)
+        self.search.offer(point)
         if findings.bound is not None:
             self.search.prove(findings.bound)
         return True
@@ -65,11 +69,16 @@ class Ascent:
         return min(limited, key=lambda pair: tableau.steps(*pair) * int(tableau.entries[0, pair[0]]), default=None)
 
     def bound_by(self, tableau: IntegerTableau) -> None:
-        """Prove the linear bound of a tableau, if that is quick."""
+        """If it is quick: prove a tableau's linear bound, and drop the columns that cost more than it can gain."""
         with self.search.budget.attempt(_BOUND_SECONDS):
-            gain = _linear(tableau.linear_program(tableau.entries[0]), self.search.budget).value
-            if gain is not None:
-                self.search.prove(tableau.value + tableau.unit * gain)
+            program = tableau.linear_program(tableau.entries[0])
+            found = _linear(program, self.search.budget)
+            if found.value is not None:
+                self.search.prove(tableau.value + tableau.unit * found.value)
+                prices = ((-found.multipliers.get(row.name, ZERO), row.terms) for row in program.constraints)
+                reduced = combine([(ONE, program.objective), *((price, terms) for price, terms in prices if price)])
+                costs = [found.value + reduced.get(name, ZERO) for name in program.variables]
+                tableau.keep_columns([column for column, cost in enumerate(costs) if cost <= -1])
 
     def _objective(self) -> Fraction:
         return self.search.findings.sign * self.problem.value_at(self.point)
@@ -96,7 +105,7 @@ def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent]
     search.prove(root.value)
     by_tableau = not ascent.proved and improve(ascent)
     if by_tableau or ascent.proved:
-        search.findings.extras["proved_by"] = "reduced costs" if by_tableau else "linear bound"
+        search.findings.extras["proved_by"] = "reduced costs" if by_tableau and not ascent.proved else "linear bound"
         return Verdict("exact")
     search.warn("the method stalled without a proof; to finish, give the solution as start to method 'auto'")
     return Verdict(None)

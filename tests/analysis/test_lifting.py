@@ -227,6 +227,15 @@ def test_changed_numbers_are_rejected():
     assert checked("lift", PLANE, impossible).wrong
 
 
+def test_malformed_results_are_rejected():
+    result = lift(PLANE, ({"x2": 1}, 2), {"x1": 3})
+    (entry,) = result["inequalities"]
+    broken = [{"certificate": entry["certificate"] | {"nodes": []}}, {"tight_points": None}, {"terms": {"z": 1}}]
+    changes = [{"inequalities": [entry | part]} for part in broken]
+    for change in (*changes, {"status": "invalid"}, {"status": "impossible"}, {"inequality": None}):
+        assert checked("lift", PLANE, result | change).wrong, change
+
+
 @pytest.mark.parametrize(
     ("fixed", "order", "message"),
     [({"x1": "1/2"}, None, "integrality"), ({"x1": 1}, ["x2"], "not in fixed"), ({"x1": 1}, ["x1", "x1"], "twice")],

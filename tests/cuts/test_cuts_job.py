@@ -74,6 +74,17 @@ def test_one_changed_number_is_rejected(name, field):
     assert checked("cuts", problem, result).wrong
 
 
+def test_malformed_results_are_rejected():
+    case = CONTRACT.examples["fixed-charge"]
+    problem, result = read_problem(case.problem).problem, run("cuts", case.problem)
+    first, *rest = result["cuts"]
+    broken = [{"multipliers": {"nowhere": 1}}, {"rule": "rounding", "divisor": None}, {"rule": "probing", "cases": []}]
+    changes = [{"cuts": [first | {"derivation": first["derivation"] | part}, *rest]} for part in broken]
+    changes += [{"cuts": [first | {"terms": {"z": 1}}]}, {"multipliers": None}, {"lp_multipliers": {"nowhere": 1}}]
+    for change in (*changes, {"point": {}}):
+        assert checked("cuts", problem, result | change).wrong, change
+
+
 def test_a_time_limit_leaves_a_result_that_verifies():
     problem = data.model("miplib/mas76.mps.gz")
     result = run("cuts", problem, seconds=0.4, rounds=1000)

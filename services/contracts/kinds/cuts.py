@@ -53,8 +53,8 @@ class CutsOptions(Input):
 class CutCase(Output):
     """The binary `variable` is at `value`, and no earlier case holds. The last case has no variable."""
 
-    variable: str | None = None
-    value: Integer = 0
+    variable: str | None = Field(None, description="The binary that is tried.")
+    value: Integer = Field(0, description="Its value in this case.")
     rows: list[str] = Field([], description="The rows to propagate, in order.")
 
 
@@ -65,18 +65,22 @@ class CutDerivation(Output):
     its bounds, and apply a function to the coefficients. `scale` times the outcome implies the cut.
     """
 
-    rule: Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"]
+    rule: Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"] = Field(
+        description="The kind of step."
+    )
     text: str = Field("", description="The derivation in one line.")
-    multipliers: dict[str, Number] = {}
+    multipliers: dict[str, Number] = Field({}, description="The weight of each row in the sum.")
     upper: list[str] = Field([], description="Variables with two bounds that are measured from the upper one.")
     upper_rows: list[str] = Field([], description="Likewise for rows with two sides.")
     whole_rows: list[str] = Field([], description="Rows whose slack is counted in whole steps.")
-    divisor: Number | None = None
+    divisor: Number | None = Field(None, description="For the two rounding rules, what the sum is divided by.")
     pivot: str | None = Field(None, description="For `integer-cover`, the integer that the cover only partly uses.")
     weights: dict[str, Integer] = Field({}, description="For `knapsack`, the left side over the measured variables.")
     limit: Integer | None = Field(None, description="For `knapsack`, the right side.")
-    scale: Number = Fraction(1)
-    cases: list[CutCase] = []
+    scale: Number = Field(Fraction(1), description="The positive factor between the outcome and the cut.")
+    cases: list[CutCase] = Field(
+        [], description="For `probing` and `bound`: in each, the bounds conflict or imply the cut."
+    )
     with_quotients: AffineForm | None = Field(
         None, description="The cut as `form <= 0` before the quotients of congruences were substituted out."
     )
@@ -85,19 +89,19 @@ class CutDerivation(Output):
 class DerivedCut(Output):
     """The row `terms <= rhs`, which every feasible point satisfies."""
 
-    name: str
-    terms: dict[str, Number]
-    op: Literal["<="] = "<="
-    rhs: Number
-    family: CutFamily
+    name: str = Field(description="Its name as a row of the stronger model.")
+    terms: dict[str, Number] = Field(description="The left side.")
+    op: Literal["<="] = Field("<=", description="Always the same.")
+    rhs: Number = Field(description="The right side.")
+    family: CutFamily = Field(description="The separator that found it.")
     number: int = Field(description="Its place in the order of derivation, over `cuts` and `lemmas` together.")
-    round: int
-    source_rows: list[str]
+    round: int = Field(description="The round in which it was found.")
+    source_rows: list[str] = Field(description="The rows and earlier cuts that its derivation uses.")
     violation: Number = Field(
         description="Left side less right side: exactly at `point`, or else to six digits at the floating-point "
         "optimum of its round, for information only."
     )
-    derivation: CutDerivation
+    derivation: CutDerivation = Field(description="The steps, which `verify` replays.")
 
 
 class ScenarioPart(Output):
@@ -108,12 +112,12 @@ class ScenarioPart(Output):
 class ScenarioCut(Output):
     """A row that holds only at the feasible points that satisfy `scenario`. It is never added to the model."""
 
-    terms: dict[str, Number]
-    op: Literal[">="] = ">="
-    rhs: Number
-    family: Literal["congruence"] = "congruence"
+    terms: dict[str, Number] = Field(description="The left side.")
+    op: Literal[">="] = Field(">=", description="Always the same.")
+    rhs: Number = Field(description="The right side.")
+    family: Literal["congruence"] = Field("congruence", description="Always the same.")
     scenario: list[ConstraintOutput] = Field(description="The congruences under which it holds.")
-    source_rows: list[str]
+    source_rows: list[str] = Field(description="The rows among its parts.")
     variable: str = Field(description="The integer whose coefficient gives the modulus.")
     parts: list[ScenarioPart] = Field(description="The cut is their sum, made stronger by `correction`.")
     correction: Number = Field(description="In the scenario, the slack of the first part modulo `period`.")
@@ -123,10 +127,10 @@ class ScenarioCut(Output):
 
 
 class CutRound(Output):
-    round: int
+    round: int = Field(description="Counted from 1.")
     added: int = Field(description="How many cuts joined the relaxation.")
     bound: Number | None = Field(description="The best bound proved by the end of this round.")
-    bound_approx: float | None
+    bound_approx: float | None = Field(description="The same as a float.")
 
 
 class CutsResult(Result):
@@ -135,22 +139,24 @@ class CutsResult(Result):
     Multipliers speak of the model as a minimisation. A positive one takes a row's lower side.
     """
 
-    status: Literal["strengthened", "unchanged", "infeasible", "unknown"] = "unknown"
+    status: Literal["strengthened", "unchanged", "infeasible", "unknown"] = Field(
+        "unknown", description="`unchanged` means that no cut was kept."
+    )
     ending: str | None = Field(
         None,
         description="Why the rounds ended: `integral`, `no-cuts`, `stalled`, `rounds`, `effort`, `infeasible`, "
         "`unbounded` (the relaxation is) or `numerical` (floats cannot solve it).",
     )
     lp_bound: Number | None = Field(None, description="The bound of the linear relaxation before any cut.")
-    lp_bound_approx: float | None = None
+    lp_bound_approx: float | None = Field(None, description="The same as a float.")
     bound: Number | None = Field(None, description="No feasible point is better than this.")
-    bound_approx: float | None = None
-    proof: Literal["certificate"] | None = None
-    rounds: list[CutRound] = []
+    bound_approx: float | None = Field(None, description="The same as a float.")
+    proof: Literal["certificate"] | None = Field(None, description="Given where `multipliers` prove the bound.")
+    rounds: list[CutRound] = Field([], description="The bound after each round.")
     families: dict[str, int] = Field({}, description="How many of `cuts` each family gave.")
-    cuts: list[DerivedCut] = []
+    cuts: list[DerivedCut] = Field([], description="The rows that the stronger model gains.")
     lemmas: list[DerivedCut] = Field([], description="Valid inequalities that only serve to derive others.")
-    scenario_cuts: list[ScenarioCut] = []
+    scenario_cuts: list[ScenarioCut] = Field([], description="Congruence cuts, each valid in its scenario only.")
     lp_multipliers: dict[str, Number] | None = Field(None, description="The weights of rows that prove `lp_bound`.")
     multipliers: dict[str, Number] | None = Field(None, description="Those that prove `bound`, or infeasibility.")
     point: dict[str, Number] | None = Field(None, description="The point that was given.")

@@ -39,10 +39,10 @@ class LiftOptions(Input):
 class LiftPiece(Output):
     """The line `intercept + slope * u`, from `from` to `to` inclusive. null means no end."""
 
-    start: Number | None = Field(alias="from")
-    end: Number | None = Field(alias="to")
-    slope: Number
-    intercept: Number
+    start: Number | None = Field(alias="from", description="The least u.")
+    end: Number | None = Field(alias="to", description="The greatest u.")
+    slope: Number = Field(description="The change of the value for each unit of u.")
+    intercept: Number = Field(description="The line's value where u is 0.")
 
 
 class LiftFunction(Output):
@@ -53,35 +53,37 @@ class LiftFunction(Output):
 
     argument: AffineForm = Field(description="u in terms of the lifted variables.")
     rows: list[str] = Field(description="The rows that link the lifted variables to the others.")
-    pieces: list[LiftPiece]
+    pieces: list[LiftPiece] = Field(description="In order of u.")
     assumed_bounds: dict[str, tuple[Number, Number]] = Field(
         {}, description="Bounds that the set implies, which stood in for missing ones."
     )
     domain: Literal["nonnegative", "nonpositive", "all"] | None = Field(
         None, description="The values of u that the blocks can take, on which superadditivity is decided."
     )
-    superadditive: bool | None = None
+    superadditive: bool | None = Field(None, description="null where it could not be decided.")
     not_superadditive_at: tuple[Number, Number] | None = Field(
         None, description="u and v at which the function's values sum to more than its value at u + v."
     )
-    superadditive_lower_bound: list[LiftPiece] | None = None
+    superadditive_lower_bound: list[LiftPiece] | None = Field(
+        None, description="A superadditive function that is nowhere above it."
+    )
 
 
 class LiftStep(Output):
     """The left side gained each coefficient times the variable's distance above its fixed value."""
 
-    block: list[str]
-    coefficients: dict[str, Number]
+    block: list[str] = Field(description="The variables lifted in this step.")
+    coefficients: dict[str, Number] = Field(description="The choice that was followed.")
     extreme: list[dict[str, Number]] = Field(description="Every extreme choice of coefficients at this step.")
     function_after: list[LiftPiece] | None = Field(None, description="The lifting function for the next block.")
 
 
 class LiftedInequality(Output):
-    name: str
-    terms: dict[str, Number]
-    op: Literal["<="] = "<="
-    rhs: Number
-    steps: list[LiftStep]
+    name: str = Field(description="A name for it as a row.")
+    terms: dict[str, Number] = Field(description="The left side.")
+    op: Literal["<="] = Field("<=", description="Always the same.")
+    rhs: Number = Field(description="The right side.")
+    steps: list[LiftStep] = Field(description="One for each block, in order.")
     facet: bool | None = Field(None, description="null where the set is too large to decide.")
     tight_points: list[dict[str, Number]] | None = Field(
         None, description="Affinely independent points of the set that span the inequality's face."
@@ -92,8 +94,8 @@ class LiftedInequality(Output):
 class LiftObstacle(Output):
     """No coefficients for `block` extend `inequality` to all of `points` and `rays` of the set."""
 
-    inequality: ConstraintOutput
-    block: list[str]
+    inequality: ConstraintOutput = Field(description="The inequality as far as it was lifted.")
+    block: list[str] = Field(description="The variables that cannot be lifted into it.")
     rays: list[dict[str, Number]] = Field([], description="Directions in which the set is endless.")
     at_least: Number | None = Field(None, description="For one variable, what its smaller values demand.")
     at_most: Number | None = Field(None, description="For one variable, what its larger values demand.")
@@ -103,17 +105,19 @@ class LiftResult(Result):
     status: Literal["lifted", "impossible", "invalid", "empty", "unknown"] = Field(
         "unknown", description="`invalid`: the inequality fails at the fixed values. `empty`: no point has them."
     )
-    method: str | None = None
-    proof: Literal["exact"] | None = None
+    method: str | None = Field(None, description="The method that gave the inequalities.")
+    proof: Literal["exact"] | None = Field(None, description="The status rests on exact searches.")
     inequality: ConstraintOutput | None = Field(None, description="The starting inequality.")
-    fixed: dict[str, Number] = {}
-    order: list[list[str]] = []
+    fixed: dict[str, Number] = Field({}, description="The option, repeated.")
+    order: list[list[str]] = Field([], description="The blocks, in the order of lifting.")
     still_fixed: dict[str, Number] = Field({}, description="The inequalities hold only at these values.")
     inequalities: list[LiftedInequality] = Field([], description="One for each run of extreme choices.")
-    lifting_function: LiftFunction | None = None
+    lifting_function: LiftFunction | None = Field(
+        None, description="That of the starting inequality, where it has one argument."
+    )
     dimension: int | None = Field(None, description="That of the set.")
     points: list[dict[str, Number]] = Field([], description="The points that show `invalid` or `impossible`.")
-    obstacle: LiftObstacle | None = None
+    obstacle: LiftObstacle | None = Field(None, description="For `impossible`, where the lifting failed.")
 
 
 def _check(problem: Problem, options: LiftOptions) -> None:

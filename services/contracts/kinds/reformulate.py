@@ -115,18 +115,24 @@ class KroneckerFactors(Output):
     alpha: list[list[Integer]] = Field(description="A reduced basis of the x with xA = 0.")
     beta: list[list[Integer]] = Field(description="A reduced basis of the y with By = 0.")
     order: list[tuple[int, int]] = Field(description="Counted from 1.")
-    particular_solution: list[list[Integer]]
+    particular_solution: list[list[Integer]] = Field(
+        description="One integer X that meets the equations, whatever the bounds."
+    )
 
 
 class ReformulateResult(Result):
     """The artifacts `model.lp` and `model.mps` hold the new model."""
 
-    status: Literal["reformulated", "infeasible", "unknown"] = "unknown"
-    method: str | None = None
-    problem: ProblemOutput | None = None
+    status: Literal["reformulated", "infeasible", "unknown"] = Field(
+        "unknown", description="`unknown` means that a limit came first."
+    )
+    method: str | None = Field(None, description="The method that ran.")
+    problem: ProblemOutput | None = Field(None, description="The new model.")
     mapping: dict[str, AffineForm] | None = Field(None, description="Each old variable in terms of the new ones.")
     file_names: dict[str, str] = Field({}, description="The new variables that have another name in the files.")
-    kronecker: KroneckerFactors | None = None
+    kronecker: KroneckerFactors | None = Field(
+        None, description="For method `kronecker`, the two bases and their order."
+    )
     relaxations: list[GroupRelaxation] = Field([], description="The group relaxations that the new model extends.")
     splits: dict[str, tuple[str, str]] = Field(
         {}, description="For a free x with a residue: a new integer n >= 0, and the new row x + n >= 0."
