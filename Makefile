@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUBLATTICE_DATA_DIR ?= .sublattice
 
-.PHONY: run install test lint format openapi
+.PHONY: run install test test-browser lint format openapi
 
 run: .venv/server
 	@export SUBLATTICE_DATA_DIR="$(SUBLATTICE_DATA_DIR)"; \
@@ -12,7 +12,10 @@ install: .venv/development
 	@scripts/with-redis true
 
 test: .venv/development
-	scripts/with-redis $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	scripts/with-redis $(BIN)/pytest -n 2 --dist loadfile --ignore tests/browser $(ARGS)
+
+test-browser: .venv/development
+	scripts/with-redis scripts/with-chromium $(BIN)/pytest tests/browser $(ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

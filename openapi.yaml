@@ -24,7 +24,7 @@ paths:
         description: What to do with a raw file.
         schema:
           type: string
-          enum: [solve, reformulate]
+          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
       - name: Idempotency-Key
         in: header
         required: false
@@ -73,6 +73,252 @@ paths:
                     - [3, 7, 9]
                     b: [22]
                   options: {solutions: all}
+              allocate-block-trade:
+                summary: Four fills for four accounts
+                value:
+                  kind: allocate
+                  problem:
+                    lots:
+                    - {name: fill 1, quantity: 2, price: 250}
+                    - {name: fill 2, quantity: 37, price: 254}
+                    - {name: fill 3, quantity: 41, price: 256}
+                    - {name: fill 4, quantity: 20, price: 260}
+                    accounts:
+                    - {name: growth, quantity: 40}
+                    - {name: income, quantity: 33}
+                    - {name: pension, quantity: 7}
+                    - {name: trust, quantity: 20}
+                  options: {objective: max}
+              corner-cone:
+                summary: An integer program over a cone, with its normal form
+                value:
+                  kind: corner
+                  problem:
+                    A:
+                    - [8, -12, -2]
+                    - [4, -1, -2]
+                    - [-12, 4, 6]
+                    b: [3, 2, 13]
+                    op: '>='
+                    c: [-1, 1, 1]
+                    lower: null
+                  options:
+                    order: [c3, c2, c1]
+              corner-hiker:
+                summary: Gomory's group relaxation solves a knapsack
+                value:
+                  kind: corner
+                  problem:
+                    A:
+                    - [5, 9]
+                    - [11, 4]
+                    - [1, 1]
+                    b: [35, 45, 5]
+                    op: <=
+                    c: [2, 3]
+                    sense: max
+              corner-coins:
+                summary: The fewest coins for a huge sum, by a group of order 99,991
+                value:
+                  kind: corner
+                  problem:
+                    A:
+                    - [99991, 70001, 31337, 1009, 17]
+                    b: [123456789012]
+                    c: [1, 1, 1, 1, 1]
+              cuts-fixed-charge:
+                summary: Flow covers for four plants with fixed costs
+                value:
+                  kind: cuts
+                  problem: {format: lp, text: "Minimize\n cost: 2 x1 + 3 x2 + x3 + 2 x4 + 30 y1 + 12 y2 + 45 y3 + 20 y4\n\
+                      Subject To\n demand: x1 + x2 + x3 + x4 >= 17\n open1: x1 - 10 y1 <= 0\n open2: x2 - 6 y2 <= 0\n open3:\
+                      \ x3 - 14 y3 <= 0\n open4: x4 - 8 y4 <= 0\nBinaries\n y1 y2 y3 y4\nEnd\n"}
+              cuts-hiker:
+                summary: Chvatal-Gomory cuts, round by round
+                value:
+                  kind: cuts
+                  problem: {format: lp, text: "Maximize\n value: 2 x1 + 3 x2\nSubject To\n weight: 5 x1 + 9 x2 <= 35\n volume:\
+                      \ 11 x1 + 4 x2 <= 45\nGeneral\n x1 x2\nEnd\n"}
+                  options:
+                    families: [chvatal-gomory]
+              cuts-point:
+                summary: Cut off one fractional point
+                value:
+                  kind: cuts
+                  problem: {format: lp, text: "Maximize\n value: 2 x1 + 3 x2\nSubject To\n weight: 5 x1 + 9 x2 <= 35\n volume:\
+                      \ 11 x1 + 4 x2 <= 45\nGeneral\n x1 x2\nEnd\n"}
+                  options:
+                    point: {x1: 5/2, x2: 5/2}
+              irreducibles-congruence:
+                summary: 3 x1 + 7 x2 + 9 x3 = 22 (mod 4)
+                value:
+                  kind: irreducibles
+                  problem:
+                    variables:
+                      x1: {}
+                      x2: {}
+                      x3: {}
+                    constraints:
+                    - terms: {x1: 3, x2: 7, x3: 9}
+                      op: '='
+                      rhs: 22
+                      modulus: 4
+              irreducibles-magic-squares:
+                summary: Five squares that add up to every magic square
+                value:
+                  kind: irreducibles
+                  problem:
+                    A:
+                    - [1, 1, 1, -1, -1, -1, 0, 0, 0]
+                    - [1, 1, 1, 0, 0, 0, -1, -1, -1]
+                    - [0, 1, 1, -1, 0, 0, -1, 0, 0]
+                    - [1, 0, 1, 0, -1, 0, 0, -1, 0]
+                    - [1, 1, 0, 0, 0, -1, 0, 0, -1]
+                    - [0, 1, 1, 0, -1, 0, 0, 0, -1]
+                    - [1, 1, 0, 0, -1, 0, -1, 0, 0]
+                    b: [0, 0, 0, 0, 0, 0, 0]
+              irreducibles-master:
+                summary: Count the master table of modulus 27
+                value:
+                  kind: irreducibles
+                  problem:
+                    variables:
+                      x1: {}
+                      x2: {}
+                      x3: {}
+                      x4: {}
+                      x5: {}
+                      x6: {}
+                      x7: {}
+                      x8: {}
+                      x9: {}
+                      x10: {}
+                      x11: {}
+                      x12: {}
+                      x13: {}
+                      x14: {}
+                      x15: {}
+                      x16: {}
+                      x17: {}
+                      x18: {}
+                      x19: {}
+                      x20: {}
+                      x21: {}
+                      x22: {}
+                      x23: {}
+                      x24: {}
+                      x25: {}
+                      x26: {}
+                    constraints:
+                    - terms: {x1: 1, x2: 2, x3: 3, x4: 4, x5: 5, x6: 6, x7: 7, x8: 8, x9: 9, x10: 10, x11: 11, x12: 12, x13: 13,
+                        x14: 14, x15: 15, x16: 16, x17: 17, x18: 18, x19: 19, x20: 20, x21: 21, x22: 22, x23: 23, x24: 24,
+                        x25: 25, x26: 26}
+                      op: '='
+                      rhs: 0
+                      modulus: 27
+                  options: {counts_only: true, every_rhs: true}
+              lift-cover:
+                summary: A knapsack cover, lifted to a facet
+                value:
+                  kind: lift
+                  problem:
+                    A:
+                    - [11, 6, 6, 5, 5, 4, 1]
+                    b: [19]
+                    op: <=
+                    upper: 1
+                  options:
+                    inequality:
+                      terms: {x3: 1, x4: 1, x5: 1, x6: 1}
+                      op: <=
+                      rhs: 3
+                    fixed: {x1: 0, x2: 0, x7: 0}
+              lift-flow:
+                summary: Two arcs of a flow set, lifted at once
+                value:
+                  kind: lift
+                  problem: {format: lp, text: "Minimize\n 0 s\nSubject To\n node: 5 y1 + 5 y2 + 5 y3 + x4 - x5 - s <= 4\n\
+                      \ open4: x4 - 6 y4 <= 0\n open5: x5 - 8 y5 <= 0\nBinaries\n y1 y2 y3 y4 y5\nEnd\n"}
+                  options:
+                    inequality:
+                      terms: {y1: 3, y2: 3, y3: 3, s: -1}
+                      op: <=
+                      rhs: 6
+                    fixed: {x4: 0, y4: 0, x5: 8, y5: 1}
+                    method: simultaneous
+              lift-impossible:
+                summary: Two points that no coefficient satisfies
+                value:
+                  kind: lift
+                  problem:
+                    A:
+                    - [12, -7]
+                    - [5, 4]
+                    b: [35, 25]
+                    op: <=
+                  options:
+                    inequality:
+                      terms: {x2: 1}
+                      op: <=
+                      rhs: 3
+                    fixed: {x1: 2}
+              project-boxes:
+                summary: Which totals can boxes of 6, 9 and 20 make?
+                value:
+                  kind: project
+                  problem:
+                    variables:
+                      t: {}
+                      a: {}
+                      b: {}
+                      c: {}
+                    constraints:
+                    - terms: {t: -1, a: 6, b: 9, c: 20}
+                      op: '='
+                      rhs: 0
+                  options:
+                    keep: [t]
+                    points:
+                    - {t: 43}
+                    - {t: 44}
+              project-holes:
+                summary: A shadow with holes that the linear relaxation misses
+                value:
+                  kind: project
+                  problem:
+                    variables:
+                      n: {upper: 12}
+                      x: {upper: 6}
+                      r: {lower: null}
+                    constraints:
+                    - terms: {r: 5, x: -5, n: -1}
+                      op: <=
+                      rhs: 0
+                    - terms: {r: 40, n: -19}
+                      op: '>='
+                      rhs: 1
+                  options:
+                    keep: [n, x]
+                    points:
+                    - {n: 3, x: 1}
+              project-auxiliary:
+                summary: The auxiliary form, with its congruence cuts
+                value:
+                  kind: project
+                  problem:
+                    A:
+                    - [2, 1]
+                    - [-5, -2]
+                    - [-1, 1]
+                    b: [13, -30, 5]
+                    op: '>='
+                    lower: null
+                  options:
+                    keep: [x2]
+                    form: auxiliary
+                    textbook: true
+                    cuts: true
+                    trace: true
               reformulate-lattice:
                 summary: A hard equality knapsack
                 value:
@@ -81,6 +327,117 @@ paths:
                     A:
                     - [12223, 12224, 36674, 61119, 85569]
                     b: [89643482]
+              reformulate-kronecker:
+                summary: Three accounts that share four lots
+                value:
+                  kind: reformulate
+                  problem:
+                    kronecker:
+                      A:
+                      - [1, 16]
+                      - [1, 57]
+                      - [1, 23]
+                      - [1, 66]
+                      B:
+                      - [1, 1, 1]
+                      C:
+                      - [3, 105]
+                      - [4, 135]
+                      - [4, 146]
+                      D:
+                      - [3, 2, 4, 2]
+                  options: {method: kronecker}
+              reformulate-group:
+                summary: Group relaxations close the hiker's gap
+                value:
+                  kind: reformulate
+                  problem: {format: lp, text: "Maximize\n value: 2 x1 + 3 x2\nSubject To\n weight: 5 x1 + 9 x2 <= 35\n volume:\
+                      \ 11 x1 + 4 x2 <= 45\nGeneral\n x1 x2\nEnd\n"}
+                  options: {method: aggregated, rounds: 10}
+              value-function-knapsack:
+                summary: What is one more unit of capacity worth?
+                value:
+                  kind: value-function
+                  problem:
+                    sense: max
+                    objective: {tent: 10, stove: 13, rope: 18, camera: 31, map: 7, boots: 15}
+                    variables:
+                      tent: {type: binary}
+                      stove: {type: binary}
+                      rope: {type: binary}
+                      camera: {type: binary}
+                      map: {type: binary}
+                      boots: {type: binary}
+                    constraints:
+                    - name: capacity
+                      terms: {tent: 11, stove: 15, rope: 20, camera: 35, map: 10, boots: 33}
+                      op: <=
+                      rhs: 47
+                  options:
+                    range: [-20, 40]
+              value-function-plants:
+                summary: The cost of demand, with plants to start
+                value:
+                  kind: value-function
+                  problem: {format: lp, text: "Minimize\n cost: 3 old + 2 new + 20 run_old + 45 run_new + 7 bought\nSubject\
+                      \ To\n demand: old + new + bought >= 20\n old_plant: old - 12 run_old <= 0\n new_plant: new - 25 run_new\
+                      \ <= 0\nBinary\n run_old run_new\nEnd\n"}
+                  options:
+                    rows: [demand]
+                    range: [-20, 25]
+              value-function-hiker:
+                summary: A closed form in two limits at once
+                value:
+                  kind: value-function
+                  problem: {format: lp, text: "Maximize\n value: 2 x1 + 3 x2\nSubject To\n weight: 5 x1 + 9 x2 <= 35\n volume:\
+                      \ 11 x1 + 4 x2 <= 45\nGeneral\n x1 x2\nEnd\n"}
+                  options:
+                    range: [-20, 40]
+                    at:
+                    - {weight: 10, volume: 5}
+                    - {weight: 1000, volume: 800}
+              verify-certificate:
+                summary: Why 6x + 10y = 7 has no integer solution
+                value:
+                  kind: verify
+                  problem:
+                    A:
+                    - [6, 10]
+                    b: [7]
+                    lower: null
+                  options:
+                    kind: solve
+                    result:
+                      status: infeasible
+                      proof: certificate
+                      certificate:
+                        type: lattice
+                        text: ''
+                        terms: {x1: 3, x2: 5}
+                        rhs: 7/2
+                        fixed: {}
+                        multipliers: {c1: 1/2}
+              verify-forged:
+                summary: The same certificate with one number changed
+                value:
+                  kind: verify
+                  problem:
+                    A:
+                    - [6, 10]
+                    b: [7]
+                    lower: null
+                  options:
+                    kind: solve
+                    result:
+                      status: infeasible
+                      proof: certificate
+                      certificate:
+                        type: lattice
+                        text: ''
+                        terms: {x1: 3, x2: 5}
+                        rhs: 7/2
+                        fixed: {}
+                        multipliers: {c1: 1/3}
           multipart/form-data:
             schema:
               type: object
@@ -88,7 +445,7 @@ paths:
                 file: {type: string, format: binary}
                 kind:
                   type: string
-                  enum: [solve, reformulate]
+                  enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
                 request: {type: string, description: The JSON request without its problem.}
                 lots: {type: string, format: binary}
                 accounts: {type: string, format: binary}
@@ -135,7 +492,7 @@ paths:
         description: Only jobs of this kind.
         schema:
           type: string
-          enum: [solve, reformulate]
+          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
       - name: label
         in: query
         required: false
@@ -535,6 +892,37 @@ components:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
   schemas:
+    AccountEntry:
+      additionalProperties: false
+      properties:
+        name: {maxLength: 1000, minLength: 1, type: string}
+        quantity: {$ref: '#/components/schemas/Number'}
+      required: [name, quantity]
+      title: AccountEntry
+      type: object
+    AccountOutcome:
+      description: '`deviation` is the distance from the overall average. An account that gets nothing has none.'
+      properties:
+        quantity: {$ref: '#/components/schemas/Number'}
+        average:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        average_decimal:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        deviation:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        deviation_decimal:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+      required: [quantity, average, average_decimal, deviation, deviation_decimal]
+      title: AccountOutcome
+      type: object
     AffineForm:
       properties:
         terms:
@@ -543,6 +931,142 @@ components:
         constant: {$ref: '#/components/schemas/Number'}
       required: [terms, constant]
       title: AffineForm
+      type: object
+    AllocateOptions:
+      additionalProperties: false
+      properties:
+        objective:
+          default: sum
+          description: Minimise the sum of the accounts' deviations, or the worst.
+          enum: [sum, max]
+          type: string
+        round_lot: {$ref: '#/components/schemas/Number', default: '1', description: Every quantity given out is a multiple
+            of this.}
+        pro_rata: {default: false, description: Scale the accounts down if the order was only partly filled., type: boolean}
+        method:
+          default: auto
+          description: '`kronecker` goes straight to the reformulated MIP.'
+          enum: [auto, kronecker]
+          type: string
+      title: AllocateOptions
+      type: object
+    AllocateRequest:
+      additionalProperties: false
+      description: Split lots among accounts so that all pay nearly the same average price.
+      properties:
+        kind: {const: allocate, type: string}
+        problem: {$ref: '#/components/schemas/TradeProblem'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/AllocateOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: AllocateRequest
+      type: object
+    AllocateResult:
+      description: The artifact `allocation.csv` holds the same table.
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          enum: [optimal, feasible, unknown]
+          type: string
+        measure:
+          default: sum
+          description: The option `objective`.
+          enum: [sum, max]
+          type: string
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        objective_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        gap:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        proof:
+          anyOf:
+          - enum: [certificate, exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+        method:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        round_lot: {$ref: '#/components/schemas/Number', default: '1'}
+        average:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The average price of all lots.
+        average_decimal:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        accounts:
+          additionalProperties: {$ref: '#/components/schemas/AccountOutcome'}
+          default: {}
+          type: object
+        allocation:
+          anyOf:
+          - additionalProperties:
+              additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            type: object
+          - {type: 'null'}
+          default: null
+          description: Account to lot to quantity.
+        certificate:
+          anyOf:
+          - {$ref: '#/components/schemas/TotalsCertificate'}
+          - {type: 'null'}
+          default: null
+      title: AllocateResult
       type: object
     ApproximateSolution:
       description: A point that floating-point solvers accept, though the model is exactly infeasible there.
@@ -611,6 +1135,592 @@ components:
       required: [terms, op, rhs]
       title: ConstraintEntry
       type: object
+    CornerClass:
+      properties:
+        residues:
+          description: Those of the formula's congruences' left sides with no corrections.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+        corrections:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          description: The best that are not 0, or null if none fit.
+        cost:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: What they add to the objective.
+      required: [residues, corrections, cost]
+      title: CornerClass
+      type: object
+    CornerCorrection:
+      description: 'One side of the cone, written as `terms = rhs + correction`: a row or bound of the model times `scale`.'
+      properties:
+        name: {description: 'The correction''s symbol: u1, u2 and so on. Its right-hand side is b1, b2, ...', type: string}
+        row:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The row that is tight, if it is one.
+        variable:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The variable that is at a bound, if it is one.
+        side:
+          description: The correction is at least 0, or is 0 for `equal`. A `free` variable rests at 0 with no bound.
+          enum: [lower, upper, equal, free]
+          type: string
+        scale: {$ref: '#/components/schemas/Integer', description: 'It clears fractions, and is negative for an upper side.'}
+        terms:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The scaled left side.
+          type: object
+        rhs: {$ref: '#/components/schemas/Number', description: The scaled right-hand side.}
+        cost: {$ref: '#/components/schemas/Number', description: What one unit of the correction adds to the objective.}
+        integer: {description: Whether `rhs + correction` has to be an integer., type: boolean}
+        below: {$ref: '#/components/schemas/Number', description: 'Its domain: some optimum has every correction from 0 to
+            just under this.'}
+        value:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The correction at `solution`.
+      required: [name, row, variable, side, scale, terms, rhs, cost, integer, below]
+      title: CornerCorrection
+      type: object
+    CornerFormula:
+      description: The optimum and solution of the cone for any right-hand sides b1, b2, ... of `corrections`.
+      properties:
+        solution:
+          additionalProperties:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          description: Each variable is the sum, over the corrections listed, of this factor times `rhs + correction`.
+          type: object
+        congruences:
+          description: A correction's name stands for `rhs + correction`.
+          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          type: array
+        classes:
+          anyOf:
+          - items: {$ref: '#/components/schemas/CornerClass'}
+            type: array
+          - {type: 'null'}
+          description: 'For a small group: the best corrections for every whole b.'
+        text: {description: 'The objective, the congruences, the domains and the solution.', type: string}
+        latex: {description: 'The same, typeset.', type: string}
+      required: [solution, congruences, classes, text, latex]
+      title: CornerFormula
+      type: object
+    CornerGroup:
+      properties:
+        order: {$ref: '#/components/schemas/Integer', description: 'The number of elements: the determinant of the basis,
+            in an integer model.'}
+        factors:
+          description: It is the sum of cyclic groups of these orders; each divides the next.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+      required: [order, factors]
+      title: CornerGroup
+      type: object
+    CornerNormalForm:
+      description: The Modified Hermite Normal Form of the cone's `A x >= b`, as a minimisation of `c x`.
+      properties:
+        variables:
+          description: The columns of A, and the rows of E.
+          items: {type: string}
+          type: array
+        order:
+          description: The corrections of the rows of TAE.
+          items: {type: string}
+          type: array
+        T:
+          description: The permutation of the rows, which are those of `corrections`.
+          items:
+            items: {$ref: '#/components/schemas/Integer'}
+            type: array
+          type: array
+        E:
+          description: The unimodular change of variables, x = E x'.
+          items:
+            items: {$ref: '#/components/schemas/Integer'}
+            type: array
+          type: array
+        TAE:
+          description: Positive on the diagonal, negative just right of it, zero beyond.
+          items:
+            items: {$ref: '#/components/schemas/Integer'}
+            type: array
+          type: array
+        Tb:
+          description: The right-hand sides in that order.
+          items: {$ref: '#/components/schemas/Number'}
+          type: array
+        costs:
+          description: 'cE: positive in its first entry, and zero in the rest.'
+          items: {$ref: '#/components/schemas/Number'}
+          type: array
+        domains:
+          description: In that order, how many values each correction needs.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+        reduced: {description: Whether each entry left of the diagonal is also above minus the diagonal., type: boolean}
+      required: [variables, order, T, E, TAE, Tb, costs, domains, reduced]
+      title: CornerNormalForm
+      type: object
+    CornerOptions:
+      additionalProperties: false
+      properties:
+        order:
+          default: []
+          description: Rows to put first in the normal form, which fixes its permutation T.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
+      title: CornerOptions
+      type: object
+    CornerRequest:
+      additionalProperties: false
+      description: Solve a model over the cone at its linear optimum, as a formula of the right-hand side.
+      properties:
+        kind: {const: corner, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/CornerOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: CornerRequest
+      type: object
+    CornerResult:
+      description: '`status`, `objective` and `solution` are those of the cone, which is the model itself if `is_cone`.'
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: If the cone is infeasible, so is the model.
+          enum: [optimal, feasible, infeasible, unbounded, unknown]
+          type: string
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The value of `solution`.
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: No point of the model is better. At `optimal`, it is `objective`.
+        solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The cone's best point. It breaks the model's other constraints unless `solves_original`.
+        solves_original: {default: false, description: Whether `solution` is an optimum of the whole model., type: boolean}
+        violated:
+          default: []
+          description: The first of the model's conditions that `solution` breaks.
+          items: {type: string}
+          type: array
+        lp_bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The optimum of the linear relaxation.
+        lp_solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The apex of the cone.
+        is_cone: {default: false, description: Whether the cone has all of the model's constraints., type: boolean}
+        proof:
+          anyOf:
+          - enum: [exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: What backs `status`.
+        method:
+          anyOf:
+          - enum: [shortest-path, lattice, mixed-integer]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: How the corrections were found.
+        group:
+          anyOf:
+          - {$ref: '#/components/schemas/CornerGroup'}
+          - {type: 'null'}
+          default: null
+          description: The group that the integer corrections generate.
+        corrections:
+          default: []
+          description: The sides of the cone.
+          items: {$ref: '#/components/schemas/CornerCorrection'}
+          type: array
+        congruences:
+          default: []
+          description: On the corrections. Together with `integer`, they say that the integer variables are whole.
+          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          type: array
+        normal_form:
+          anyOf:
+          - {$ref: '#/components/schemas/CornerNormalForm'}
+          - {type: 'null'}
+          default: null
+          description: For an integer cone with positive dual values.
+        normal_form_omitted:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: Why `normal_form` is null, if it is.
+        formula:
+          anyOf:
+          - {$ref: '#/components/schemas/CornerFormula'}
+          - {type: 'null'}
+          default: null
+          description: null, with a warning, if it would be too long.
+      title: CornerResult
+      type: object
+    CorrectionDomain:
+      description: The auxiliary takes the one value from 0 to just under `below` that meets its congruence.
+      properties:
+        auxiliary: {type: string}
+        below: {$ref: '#/components/schemas/Number'}
+        integer: {type: boolean}
+      required: [auxiliary, below, integer]
+      title: CorrectionDomain
+      type: object
+    CutCase:
+      description: The binary `variable` is at `value`, and no earlier case holds. The last case has no variable.
+      properties:
+        variable:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The binary that is tried.
+        value: {$ref: '#/components/schemas/Integer', default: 0, description: Its value in this case.}
+        rows:
+          default: []
+          description: The rows to propagate, in order.
+          items: {type: string}
+          type: array
+      title: CutCase
+      type: object
+    CutDerivation:
+      description: 'How to derive the cut from the model and from inequalities with lower numbers. See docs/cuts.md.
+
+
+        The rules `probing` and `bound` use `cases`. The others weigh rows, measure every variable and row from one of
+
+        its bounds, and apply a function to the coefficients. `scale` times the outcome implies the cut.'
+      properties:
+        rule:
+          description: The kind of step.
+          enum: [rounding, chvatal, cover, integer-cover, knapsack, probing, bound]
+          type: string
+        text: {default: '', description: The derivation in one line., type: string}
+        multipliers:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          default: {}
+          description: The weight of each row in the sum.
+          type: object
+        upper:
+          default: []
+          description: Variables with two bounds that are measured from the upper one.
+          items: {type: string}
+          type: array
+        upper_rows:
+          default: []
+          description: Likewise for rows with two sides.
+          items: {type: string}
+          type: array
+        whole_rows:
+          default: []
+          description: Rows whose slack is counted in whole steps.
+          items: {type: string}
+          type: array
+        divisor:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: For the two rounding rules, what the sum is divided by.
+        pivot:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: For `integer-cover`, the integer that the cover only partly uses.
+        weights:
+          additionalProperties: {$ref: '#/components/schemas/Integer'}
+          default: {}
+          description: For `knapsack`, the left side over the measured variables.
+          type: object
+        limit:
+          anyOf:
+          - {$ref: '#/components/schemas/Integer'}
+          - {type: 'null'}
+          default: null
+          description: For `knapsack`, the right side.
+        scale: {$ref: '#/components/schemas/Number', default: '1', description: The positive factor between the outcome and
+            the cut.}
+        cases:
+          default: []
+          description: 'For `probing` and `bound`: in each, the bounds conflict or imply the cut.'
+          items: {$ref: '#/components/schemas/CutCase'}
+          type: array
+        with_quotients:
+          anyOf:
+          - {$ref: '#/components/schemas/AffineForm'}
+          - {type: 'null'}
+          default: null
+          description: The cut as `form <= 0` before the quotients of congruences were substituted out.
+      required: [rule]
+      title: CutDerivation
+      type: object
+    CutRound:
+      properties:
+        round: {description: Counted from 1., type: integer}
+        added: {description: How many cuts joined the relaxation., type: integer}
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The best bound proved by the end of this round.
+        bound_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          description: The same as a float.
+      required: [round, added, bound, bound_approx]
+      title: CutRound
+      type: object
+    CutsOptions:
+      additionalProperties: false
+      properties:
+        families:
+          anyOf:
+          - items:
+              enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow,
+                flow-cover, lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
+                mir, zero-half, chvatal-gomory, gomory, lift-and-project, congruence]
+              type: string
+            minItems: 1
+            type: array
+          - {type: 'null'}
+          default: null
+          description: All of them, unless given.
+        rounds:
+          anyOf:
+          - {maximum: 10000, minimum: 0, type: integer}
+          - {type: 'null'}
+          default: null
+          description: At most so many. By default, until progress stalls or a set effort is spent.
+        point:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: Separate this point instead of running rounds. Variables left out are zero.
+      title: CutsOptions
+      type: object
+    CutsRequest:
+      additionalProperties: false
+      description: Strengthen a model with cuts that are valid in exact arithmetic.
+      properties:
+        kind: {const: cuts, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/CutsOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: CutsRequest
+      type: object
+    CutsResult:
+      description: 'The artifacts `model.lp` and `model.mps` hold the model with `cuts` added.
+
+
+        Multipliers speak of the model as a minimisation. A positive one takes a row''s lower side.'
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: '`unchanged` means that no cut was kept.'
+          enum: [strengthened, unchanged, infeasible, unknown]
+          type: string
+        ending:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: 'Why the rounds ended: `integral`, `no-cuts`, `stalled`, `rounds`, `effort`, `infeasible`, `unbounded`
+            (the relaxation is) or `numerical` (floats cannot solve it).'
+        lp_bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The bound of the linear relaxation before any cut.
+        lp_bound_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+          description: The same as a float.
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: No feasible point is better than this.
+        bound_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+          description: The same as a float.
+        proof:
+          anyOf:
+          - {const: certificate, type: string}
+          - {type: 'null'}
+          default: null
+          description: Given where `multipliers` prove the bound.
+        rounds:
+          default: []
+          description: The bound after each round.
+          items: {$ref: '#/components/schemas/CutRound'}
+          type: array
+        families:
+          additionalProperties: {type: integer}
+          default: {}
+          description: How many of `cuts` each family gave.
+          type: object
+        cuts:
+          default: []
+          description: The rows that the stronger model gains.
+          items: {$ref: '#/components/schemas/DerivedCut'}
+          type: array
+        lemmas:
+          default: []
+          description: Valid inequalities that only serve to derive others.
+          items: {$ref: '#/components/schemas/DerivedCut'}
+          type: array
+        scenario_cuts:
+          default: []
+          description: Congruence cuts, each valid in its scenario only.
+          items: {$ref: '#/components/schemas/ScenarioCut'}
+          type: array
+        lp_multipliers:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The weights of rows that prove `lp_bound`.
+        multipliers:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: Those that prove `bound`, or infeasibility.
+        point:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The point that was given.
+        file_names:
+          additionalProperties: {type: string}
+          default: {}
+          description: The variables that have another name in the files.
+          type: object
+      title: CutsResult
+      type: object
     Delivery:
       properties:
         at: {type: string}
@@ -626,6 +1736,65 @@ components:
       required: [at, status, error]
       title: Delivery
       type: object
+    DerivedCut:
+      description: The row `terms <= rhs`, which every feasible point satisfies.
+      properties:
+        name: {description: Its name as a row of the stronger model., type: string}
+        terms:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The left side.
+          type: object
+        op: {const: <=, default: <=, description: Always the same., type: string}
+        rhs: {$ref: '#/components/schemas/Number', description: The right side.}
+        family:
+          description: The separator that found it.
+          enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow, flow-cover,
+            lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
+            mir, zero-half, chvatal-gomory, gomory, lift-and-project, congruence]
+          type: string
+        number: {description: 'Its place in the order of derivation, over `cuts` and `lemmas` together.', type: integer}
+        round: {description: The round in which it was found., type: integer}
+        source_rows:
+          description: The rows and earlier cuts that its derivation uses.
+          items: {type: string}
+          type: array
+        violation: {$ref: '#/components/schemas/Number', description: 'Left side less right side: exactly at `point`, or else
+            to six digits at the floating-point optimum of its round, for information only.'}
+        derivation: {$ref: '#/components/schemas/CutDerivation', description: 'The steps, which `verify` replays.'}
+      required: [name, terms, rhs, family, number, round, source_rows, violation, derivation]
+      title: DerivedCut
+      type: object
+    EventualEndings:
+      properties:
+        up:
+          default: unknown
+          description: What the model becomes as the right-hand side grows.
+          enum: [priced, infeasible, unbounded, unknown]
+          type: string
+        down:
+          default: unknown
+          description: And as it falls.
+          enum: [priced, infeasible, unbounded, unknown]
+          type: string
+      title: EventualEndings
+      type: object
+    EventualPrices:
+      description: Change of objective over change of right-hand side, for large changes. They equal the LP's.
+      properties:
+        up:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: As the right-hand side grows. `endings` says why one is null.
+        down:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: As it falls.
+      title: EventualPrices
+      type: object
     FarkasCertificate:
       description: The weighted sum of the rows cannot be met within the variables' bounds.
       properties:
@@ -635,6 +1804,179 @@ components:
           type: object
       required: [type, multipliers]
       title: FarkasCertificate
+      type: object
+    FormulaNode:
+      description: '`when` is its first argument if the others hold. If not, it drops out of the `min` or `max` around it.'
+      properties:
+        op:
+          description: '`nonnegative` and `integer` are conditions on their argument.'
+          enum: [number, change, sum, times, floor, ceil, min, max, when, nonnegative, integer]
+          type: string
+        value:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The `number`, or the factor of `times`.
+        row:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The row of a `change`.
+        arguments:
+          default: []
+          description: The operands.
+          items: {$ref: '#/components/schemas/FormulaNode'}
+          type: array
+      required: [op]
+      title: FormulaNode
+      type: object
+    GroupArc:
+      properties:
+        name: {description: The variable that holds its flow., type: string}
+        member: {description: 'A place in `members`, counted from 0.', type: integer}
+        node:
+          description: The element of the group that it leaves.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+        times: {$ref: '#/components/schemas/Integer', description: How many units of the member it stands for.}
+      required: [name, member, node, times]
+      title: GroupArc
+      type: object
+    GroupClass:
+      properties:
+        members:
+          description: Places in `members`, counted from 0.
+          items: {type: integer}
+          type: array
+        multipliers:
+          description: The weight of each in the class's sum.
+          items: {type: integer}
+          type: array
+        link: {description: The row that ties the sum to the new variables., type: string}
+      required: [members, multipliers, link]
+      title: GroupClass
+      type: object
+    GroupMember:
+      description: 'A nonnegative integer: the steps that a variable or an all-integer row is from one of its sides.'
+      properties:
+        variable:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The variable, unless it is a row.
+        row:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The row, whose step is the greatest common divisor of its coefficients.
+        side:
+          description: The side from which it counts.
+          enum: [lower, upper]
+          type: string
+        upper:
+          anyOf:
+          - {$ref: '#/components/schemas/Integer'}
+          - {type: 'null'}
+          description: Its greatest value.
+        residues:
+          description: Its coefficient in each congruence.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+      required: [variable, row, side, upper, residues]
+      title: GroupMember
+      type: object
+    GroupRelaxation:
+      description: Congruences that every feasible point satisfies, and what their extended formulation added.
+      properties:
+        moduli:
+          description: One for each congruence.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+        rhs:
+          description: One for each congruence.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
+        members:
+          description: The terms with a nonzero residue.
+          items: {$ref: '#/components/schemas/GroupMember'}
+          type: array
+        held:
+          description: More terms, which can only be zero, such as an equation's slack.
+          items: {$ref: '#/components/schemas/GroupMember'}
+          type: array
+        replaces:
+          description: The model's congruences that the new rows make needless.
+          items: {type: string}
+          type: array
+        variables:
+          description: All the new variables.
+          items: {type: string}
+          type: array
+        rows:
+          description: All the new rows.
+          items: {type: string}
+          type: array
+        classes:
+          description: The sums of members that the new variables express.
+          items: {$ref: '#/components/schemas/GroupClass'}
+          type: array
+        inhomogeneous:
+          description: The variables of which one is 1, each for an irreducible solution.
+          items: {type: string}
+          type: array
+        homogeneous:
+          description: Those for homogeneous solutions; in `bounded-path`, for whole cycles.
+          items: {type: string}
+          type: array
+        arcs:
+          description: The variables of the two path methods.
+          items: {$ref: '#/components/schemas/GroupArc'}
+          type: array
+        strengthening:
+          description: The inequalities that `advanced` adds.
+          items: {$ref: '#/components/schemas/GroupStrengthening'}
+          type: array
+        empty: {description: 'It has no solution, and its only row is 0 = 1.', type: boolean}
+      required: [moduli, rhs, members, held, replaces, variables, rows, classes, inhomogeneous, homogeneous, arcs, strengthening,
+        empty]
+      title: GroupRelaxation
+      type: object
+    GroupRound:
+      properties:
+        round: {description: 0 is the model before any relaxation., type: integer}
+        columns: {description: The variables of the model after this round., type: integer}
+        rows: {description: Its rows., type: integer}
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: Its linear bound, rounded to the safe side.
+        bound_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          description: The same as a float.
+        modulus:
+          anyOf:
+          - {type: integer}
+          - {type: 'null'}
+          description: That of this round's relaxation.
+        added: {description: 'The variables that this round added, before any earlier ones were removed.', type: integer}
+      required: [round, columns, rows, bound, bound_approx, modulus, added]
+      title: GroupRound
+      type: object
+    GroupStrengthening:
+      properties:
+        row: {description: The added inequality., type: string}
+        link: {description: 'A place in `classes`, counted from 0.', type: integer}
+        function:
+          description: The subadditive function, on 0, 1, ... modulo its length, that gives it.
+          items: {type: integer}
+          type: array
+      required: [row, link, function]
+      title: GroupStrengthening
       type: object
     Health:
       properties:
@@ -678,6 +2020,184 @@ components:
     Integer:
       description: A whole number; a string from 2^53 on.
       type: [integer, string]
+    IrreducibleCounts:
+      properties:
+        homogeneous: {$ref: '#/components/schemas/Integer', description: How many homogeneous irreducible solutions there
+            are.}
+        inhomogeneous: {$ref: '#/components/schemas/Integer', description: 'How many inhomogeneous ones. With none, there
+            is no solution.'}
+      required: [homogeneous, inhomogeneous]
+      title: IrreducibleCounts
+      type: object
+    IrreduciblesOptions:
+      additionalProperties: false
+      properties:
+        counts_only: {default: false, description: 'Return the counts, and no vectors.', type: boolean}
+        aggregate: {default: false, description: 'Let variables with equal columns count as one, their sum.', type: boolean}
+        every_rhs: {default: false, description: 'For congruences alone: the inhomogeneous solutions of every nonzero right-hand
+            side.', type: boolean}
+        signed:
+          default: []
+          description: Variables that keep their sign within a sum, as in a Graver basis. Their range must hold 0.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
+        method:
+          default: auto
+          description: All give the same vectors. `subgroups` takes congruences alone, one prime at a time.
+          enum: [auto, subgroups, completion]
+          type: string
+      title: IrreduciblesOptions
+      type: object
+    IrreduciblesRequest:
+      additionalProperties: false
+      description: List the few solutions of which all others are sums.
+      properties:
+        kind: {const: irreducibles, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/IrreduciblesOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: IrreduciblesRequest
+      type: object
+    IrreduciblesResult:
+      description: Every solution is one of `inhomogeneous`, plus some of `homogeneous`, plus whole multiples of `free`.
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: '`infeasible` is complete too, with no inhomogeneous solution.'
+          enum: [complete, infeasible, unknown]
+          type: string
+        proof:
+          anyOf:
+          - {const: exact, type: string}
+          - {type: 'null'}
+          default: null
+          description: The lists rest on an exhaustive exact search.
+        method:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: '`master-table`, `walk`, `subgroups` or `completion`.'
+        variables:
+          default: []
+          description: What each place of a vector stands for.
+          items: {type: string}
+          type: array
+        classes:
+          anyOf:
+          - items:
+              items: {type: string}
+              type: array
+            type: array
+          - {type: 'null'}
+          default: null
+          description: With `aggregate`, the variables summed in each place.
+        signed:
+          default: []
+          description: The option, repeated.
+          items: {type: string}
+          type: array
+        every_rhs: {default: false, description: 'The option, repeated.', type: boolean}
+        counts:
+          anyOf:
+          - {$ref: '#/components/schemas/IrreducibleCounts'}
+          - {type: 'null'}
+          default: null
+          description: The lengths of the two lists.
+        homogeneous:
+          anyOf:
+          - items:
+              items:
+                anyOf:
+                - {type: integer}
+                - {type: string}
+              type: array
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The Hilbert basis for right-hand sides of zero.
+        inhomogeneous:
+          anyOf:
+          - items:
+              items:
+                anyOf:
+                - {type: integer}
+                - {type: string}
+              type: array
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The solutions from which no homogeneous one can be taken. Only zero, if that is the side.
+        free:
+          anyOf:
+          - items:
+              items:
+                anyOf:
+                - {type: integer}
+                - {type: string}
+              type: array
+            type: array
+          - {type: 'null'}
+          default: null
+          description: A basis of the moves that are possible in both directions.
+        indecomposable:
+          anyOf:
+          - items:
+              items:
+                anyOf:
+                - {type: integer}
+                - {type: string}
+              type: array
+            type: array
+          - {type: 'null'}
+          default: null
+          description: 'For one inequality that zero satisfies: its nonzero solutions that are no sum of two others.'
+        estimate:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+          description: About how many vectors there are, if that was too many.
+      title: IrreduciblesResult
+      type: object
     Job:
       description: The state says what happened to the job. The result's `status` says what is true of the problem.
       properties:
@@ -773,10 +2293,11 @@ components:
         kind: {type: string}
         summary: {type: string}
         options: {additionalProperties: true, description: The JSON Schema of the options., type: object}
+        result: {additionalProperties: true, description: The JSON Schema of the result., type: object}
         examples:
           items: {$ref: '#/components/schemas/KindExample'}
           type: array
-      required: [kind, summary, options, examples]
+      required: [kind, summary, options, result, examples]
       title: Kind
       type: object
     KindExample:
@@ -794,6 +2315,54 @@ components:
           type: array
       required: [kinds]
       title: KindList
+      type: object
+    KroneckerFactors:
+      description: X is `particular_solution` plus the sum of lambda_k beta[q]' alpha[p], where (p, q) is the k-th of `order`.
+      properties:
+        cells:
+          description: The variable in each row and column of X.
+          items:
+            items: {type: string}
+            type: array
+          type: array
+        alpha:
+          description: A reduced basis of the x with xA = 0.
+          items:
+            items: {$ref: '#/components/schemas/Integer'}
+            type: array
+          type: array
+        beta:
+          description: A reduced basis of the y with By = 0.
+          items:
+            items: {$ref: '#/components/schemas/Integer'}
+            type: array
+          type: array
+        order:
+          description: Counted from 1.
+          items:
+            maxItems: 2
+            minItems: 2
+            prefixItems:
+            - {type: integer}
+            - {type: integer}
+            type: array
+          type: array
+        particular_solution:
+          description: One integer X that meets the equations, whatever the bounds.
+          items:
+            items: {$ref: '#/components/schemas/Integer'}
+            type: array
+          type: array
+      required: [cells, alpha, beta, order, particular_solution]
+      title: KroneckerFactors
+      type: object
+    KroneckerProblem:
+      additionalProperties: false
+      description: XA = C and BX = D, over nonnegative integers x1_1, x1_2, ... by row and column of X.
+      properties:
+        kronecker: {$ref: '#/components/schemas/MatrixEquations'}
+      required: [kronecker]
+      title: KroneckerProblem
       type: object
     LatticeCertificate:
       description: A weighted sum of equations and congruences whose left side is whole and whose right side is not.
@@ -813,6 +2382,327 @@ components:
       required: [type, text, multipliers, terms, rhs, fixed]
       title: LatticeCertificate
       type: object
+    LiftFunction:
+      description: 'The least slack of the starting inequality when the lifted variables use u of the linking rows.
+
+
+        Where pieces meet, the lower value holds. Where there is no piece, the set has no point.'
+      properties:
+        argument: {$ref: '#/components/schemas/AffineForm', description: u in terms of the lifted variables.}
+        rows:
+          description: The rows that link the lifted variables to the others.
+          items: {type: string}
+          type: array
+        pieces:
+          description: In order of u.
+          items: {$ref: '#/components/schemas/LiftPiece'}
+          type: array
+        assumed_bounds:
+          additionalProperties:
+            maxItems: 2
+            minItems: 2
+            prefixItems:
+            - {$ref: '#/components/schemas/Number'}
+            - {$ref: '#/components/schemas/Number'}
+            type: array
+          default: {}
+          description: Bounds that the set implies, which stood in for missing ones.
+          type: object
+        domain:
+          anyOf:
+          - enum: [nonnegative, nonpositive, all]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The values of u that the blocks can take, on which superadditivity is decided.
+        superadditive:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: null where it could not be decided.
+        not_superadditive_at:
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - {$ref: '#/components/schemas/Number'}
+            - {$ref: '#/components/schemas/Number'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: u and v at which the function's values sum to more than its value at u + v.
+        superadditive_lower_bound:
+          anyOf:
+          - items: {$ref: '#/components/schemas/LiftPiece'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: A superadditive function that is nowhere above it.
+      required: [argument, rows, pieces]
+      title: LiftFunction
+      type: object
+    LiftObstacle:
+      description: No coefficients for `block` extend `inequality` to all of `points` and `rays` of the set.
+      properties:
+        inequality: {$ref: '#/components/schemas/ConstraintEntry', description: The inequality as far as it was lifted.}
+        block:
+          description: The variables that cannot be lifted into it.
+          items: {type: string}
+          type: array
+        rays:
+          default: []
+          description: Directions in which the set is endless.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          type: array
+        at_least:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: For one variable, what its smaller values demand.
+        at_most:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: For one variable, what its larger values demand.
+      required: [inequality, block]
+      title: LiftObstacle
+      type: object
+    LiftOptions:
+      additionalProperties: false
+      properties:
+        inequality: {$ref: '#/components/schemas/ConstraintEntry', description: A row with `<=` or `>=` that holds at the
+            fixed values.}
+        fixed:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The variables that are fixed, and their values.
+          minProperties: 1
+          type: object
+        order:
+          anyOf:
+          - items:
+              anyOf:
+              - items: {type: string}
+                type: array
+              - {type: string}
+            minItems: 1
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The variables to lift, each a name or a block of names. Those left out stay fixed. By default all,
+            in the order of `fixed`, with a continuous variable and the integer that bounds it as one block.
+        method:
+          default: sequential
+          description: '`simultaneous` lifts every block from one superadditive function.'
+          enum: [sequential, simultaneous]
+          type: string
+      required: [inequality, fixed]
+      title: LiftOptions
+      type: object
+    LiftPiece:
+      description: The line `intercept + slope * u`, from `from` to `to` inclusive. null means no end.
+      properties:
+        from:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The least u.
+        to:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The greatest u.
+        slope: {$ref: '#/components/schemas/Number', description: The change of the value for each unit of u.}
+        intercept: {$ref: '#/components/schemas/Number', description: The line's value where u is 0.}
+      required: [from, to, slope, intercept]
+      title: LiftPiece
+      type: object
+    LiftRequest:
+      additionalProperties: false
+      description: Extend an inequality that holds with some variables fixed to the whole set.
+      properties:
+        kind: {const: lift, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+        options: {$ref: '#/components/schemas/LiftOptions'}
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem, options]
+      title: LiftRequest
+      type: object
+    LiftResult:
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: '`invalid`: the inequality fails at the fixed values. `empty`: no point has them.'
+          enum: [lifted, impossible, invalid, empty, unknown]
+          type: string
+        method:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The method that gave the inequalities.
+        proof:
+          anyOf:
+          - {const: exact, type: string}
+          - {type: 'null'}
+          default: null
+          description: The status rests on exact searches.
+        inequality:
+          anyOf:
+          - {$ref: '#/components/schemas/ConstraintEntry'}
+          - {type: 'null'}
+          default: null
+          description: The starting inequality.
+        fixed:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          default: {}
+          description: The option, repeated.
+          type: object
+        order:
+          default: []
+          description: The blocks, in the order of lifting.
+          items:
+            items: {type: string}
+            type: array
+          type: array
+        still_fixed:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          default: {}
+          description: The inequalities hold only at these values.
+          type: object
+        inequalities:
+          default: []
+          description: One for each run of extreme choices.
+          items: {$ref: '#/components/schemas/LiftedInequality'}
+          type: array
+        lifting_function:
+          anyOf:
+          - {$ref: '#/components/schemas/LiftFunction'}
+          - {type: 'null'}
+          default: null
+          description: That of the starting inequality, where it has one argument.
+        dimension:
+          anyOf:
+          - {type: integer}
+          - {type: 'null'}
+          default: null
+          description: That of the set.
+        points:
+          default: []
+          description: The points that show `invalid` or `impossible`.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          type: array
+        obstacle:
+          anyOf:
+          - {$ref: '#/components/schemas/LiftObstacle'}
+          - {type: 'null'}
+          default: null
+          description: For `impossible`, where the lifting failed.
+      title: LiftResult
+      type: object
+    LiftStep:
+      description: The left side gained each coefficient times the variable's distance above its fixed value.
+      properties:
+        block:
+          description: The variables lifted in this step.
+          items: {type: string}
+          type: array
+        coefficients:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The choice that was followed.
+          type: object
+        extreme:
+          description: Every extreme choice of coefficients at this step.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          type: array
+        function_after:
+          anyOf:
+          - items: {$ref: '#/components/schemas/LiftPiece'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The lifting function for the next block.
+      required: [block, coefficients, extreme]
+      title: LiftStep
+      type: object
+    LiftedInequality:
+      properties:
+        name: {description: A name for it as a row., type: string}
+        terms:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The left side.
+          type: object
+        op: {const: <=, default: <=, description: Always the same., type: string}
+        rhs: {$ref: '#/components/schemas/Number', description: The right side.}
+        steps:
+          description: One for each block, in order.
+          items: {$ref: '#/components/schemas/LiftStep'}
+          type: array
+        facet:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: null where the set is too large to decide.
+        tight_points:
+          anyOf:
+          - items:
+              additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            type: array
+          - {type: 'null'}
+          default: null
+          description: Affinely independent points of the set that span the inequality's face.
+        certificate:
+          anyOf:
+          - {$ref: '#/components/schemas/TreeCertificate'}
+          - {type: 'null'}
+          default: null
+          description: A tree that minimises its slack over the set.
+      required: [name, terms, rhs, steps]
+      title: LiftedInequality
+      type: object
     Limits:
       properties:
         seconds: {type: number}
@@ -820,6 +2710,46 @@ components:
         threads: {type: integer}
       required: [seconds, memory_mb, threads]
       title: Limits
+      type: object
+    LotEntry:
+      additionalProperties: false
+      properties:
+        name:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
+          description: lot1, lot2, ... unless given.
+        quantity: {$ref: '#/components/schemas/Number'}
+        price: {$ref: '#/components/schemas/Number'}
+      required: [quantity, price]
+      title: LotEntry
+      type: object
+    MatrixEquations:
+      additionalProperties: false
+      properties:
+        A:
+          items:
+            items: {$ref: '#/components/schemas/Number'}
+            type: array
+          type: array
+        B:
+          items:
+            items: {$ref: '#/components/schemas/Number'}
+            type: array
+          type: array
+        C:
+          items:
+            items: {$ref: '#/components/schemas/Number'}
+            type: array
+          type: array
+        D:
+          items:
+            items: {$ref: '#/components/schemas/Number'}
+            type: array
+          type: array
+      required: [A, B, C, D]
+      title: MatrixEquations
       type: object
     MatrixProblem:
       additionalProperties: false
@@ -918,11 +2848,23 @@ components:
       description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out: an integer
         when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
       type: [number, string]
+    PrimalImprovement:
+      additionalProperties: true
+      properties:
+        objective: {$ref: '#/components/schemas/Number'}
+        changes:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The new values of the variables that moved.
+          type: object
+      required: [objective, changes]
+      title: PrimalImprovement
+      type: object
     Problem:
       oneOf:
       - {$ref: '#/components/schemas/TextProblem'}
       - {$ref: '#/components/schemas/NamedProblem'}
       - {$ref: '#/components/schemas/MatrixProblem'}
+      - {$ref: '#/components/schemas/KroneckerProblem'}
     ProblemDetails:
       description: An error, as in RFC 9457.
       properties:
@@ -945,6 +2887,233 @@ components:
       required: [type, title, status, detail, code, request_id]
       title: ProblemDetails
       type: object
+    ProjectOptions:
+      additionalProperties: false
+      properties:
+        keep:
+          description: The variables to keep. With none, the answer says if the model is feasible.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
+        form:
+          default: pieces
+          description: A union of systems in the kept variables, or one model with bounded auxiliaries.
+          enum: [pieces, auxiliary]
+          type: string
+        points:
+          default: []
+          description: Values of all the kept variables, to test for membership.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          maxItems: 10000
+          type: array
+        trace: {default: false, description: List the steps., type: boolean}
+        cuts: {default: false, description: List the congruence cuts that the elimination derives., type: boolean}
+        order:
+          default: []
+          description: Variables to eliminate first, for `auxiliary` and `cuts`.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
+        textbook: {default: false, description: 'For `auxiliary` and `cuts`: correct every lower bound, and neither round
+            nor prune.', type: boolean}
+      required: [keep]
+      title: ProjectOptions
+      type: object
+    ProjectRequest:
+      additionalProperties: false
+      description: Find the values that some variables can take, whatever the others are.
+      properties:
+        kind: {const: project, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+        options: {$ref: '#/components/schemas/ProjectOptions'}
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem, options]
+      title: ProjectRequest
+      type: object
+    ProjectResult:
+      description: The set is the union of `pieces` if that is not null, and otherwise the kept values of `problem`.
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: '`infeasible` if the set was found empty, and `unknown` if a limit came first.'
+          enum: [projected, infeasible, unknown]
+          type: string
+        keep:
+          default: []
+          items: {type: string}
+          type: array
+        integer:
+          default: []
+          description: The kept variables that are integers.
+          items: {type: string}
+          type: array
+        form:
+          anyOf:
+          - enum: [pieces, auxiliary]
+            type: string
+          - {type: 'null'}
+          default: null
+        pieces:
+          anyOf:
+          - items: {$ref: '#/components/schemas/ProjectedPiece'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: They may overlap. None of them is empty.
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {type: 'null'}
+          default: null
+          description: The auxiliary form or, after a limit, the exact projection so far. It has no objective.
+        auxiliaries:
+          default: []
+          description: The bounded variables that `problem` adds.
+          items: {type: string}
+          type: array
+        remaining:
+          default: []
+          description: The variables of `problem` that a limit left uneliminated.
+          items: {type: string}
+          type: array
+        text: {default: '', type: string}
+        latex: {default: '', type: string}
+        largest_missing:
+          anyOf:
+          - {$ref: '#/components/schemas/Integer'}
+          - {type: 'null'}
+          default: null
+          description: If one integer is kept and takes all larger values.
+        points:
+          default: []
+          items: {$ref: '#/components/schemas/ProjectedPoint'}
+          type: array
+        cuts:
+          anyOf:
+          - items: {$ref: '#/components/schemas/ProjectedCut'}
+            type: array
+          - {type: 'null'}
+          default: null
+        trace:
+          anyOf:
+          - items: {$ref: '#/components/schemas/ProjectionStep'}
+            type: array
+          - {type: 'null'}
+          default: null
+        proof:
+          anyOf:
+          - {const: exact, type: string}
+          - {type: 'null'}
+          default: null
+      title: ProjectResult
+      type: object
+    ProjectedCut:
+      properties:
+        inequality: {$ref: '#/components/schemas/ConstraintEntry'}
+        rank: {type: integer}
+        eliminates: {type: string}
+        congruence:
+          anyOf:
+          - {$ref: '#/components/schemas/ConstraintEntry'}
+          - {type: 'null'}
+          description: null if this cut needed no correction of its own.
+        domain:
+          anyOf:
+          - {$ref: '#/components/schemas/CorrectionDomain'}
+          - {type: 'null'}
+        text: {type: string}
+      required: [inequality, rank, eliminates, congruence, domain, text]
+      title: ProjectedCut
+      type: object
+    ProjectedPiece:
+      properties:
+        constraints:
+          description: Inequalities, equations and congruences in the kept variables, bounds included. Integer variables stay
+            integers. No constraints means every point.
+          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          type: array
+        witness:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: A point of the whole model that lies in this piece.
+      required: [constraints]
+      title: ProjectedPiece
+      type: object
+    ProjectedPoint:
+      properties:
+        point:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+        belongs:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: null if a limit came first.
+        witness:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The point with values for the other variables.
+      required: [point]
+      title: ProjectedPoint
+      type: object
+    ProjectionStep:
+      properties:
+        action: {type: string}
+        variable:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The variable eliminated, if the step is about one of the model's.
+        remaining: {description: The variables still to go., type: integer}
+        rows: {type: integer}
+        text:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The system, unless it is long.
+      required: [action, variable, remaining, rows, text]
+      title: ProjectionStep
+      type: object
     RayCertificate:
       description: Any whole multiple of `ray` can be added to the solution, and each step improves the objective.
       properties:
@@ -957,8 +3126,50 @@ components:
       type: object
     ReformulateOptions:
       additionalProperties: false
+      description: All but `method` belong to the methods that extend a group relaxation.
       properties:
-        method: {const: lattice, default: lattice, type: string}
+        method:
+          default: lattice
+          description: The last five extend the model's congruences, or `row`, or else a row of the optimal tableau.
+          enum: [lattice, kronecker, disaggregated, aggregated, advanced, path, bounded-path]
+          type: string
+        row:
+          anyOf:
+          - oneOf:
+            - {maxLength: 1000, minLength: 1, type: string}
+            - items: {maxLength: 1000, minLength: 1, type: string}
+              type: array
+          - {type: 'null'}
+          default: null
+          description: The row to relax, or several that form one group.
+        modulus:
+          anyOf:
+          - oneOf:
+            - {$ref: '#/components/schemas/Integer'}
+            - items: {$ref: '#/components/schemas/Integer'}
+              type: array
+          - {type: 'null'}
+          default: null
+          description: One for each of `row`. A congruence keeps its own unless a divisor of that is given.
+        rounds:
+          anyOf:
+          - {maximum: 10000, minimum: 0, type: integer}
+          - {type: 'null'}
+          default: null
+          description: 'Run the dual scheme: at most so many relaxations, each at the last optimum.'
+        start:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: A feasible point, whose bounds guide the rounds. Variables left out are zero.
+        max_multiplier:
+          anyOf:
+          - {maximum: 6, minimum: 1, type: integer}
+          - {type: 'null'}
+          default: null
+          description: 'For `advanced`: the largest multiple of a column that joins its class. Default 2.'
       title: ReformulateOptions
       type: object
     ReformulateRequest:
@@ -971,6 +3182,7 @@ components:
           - {$ref: '#/components/schemas/TextProblem'}
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/ReformulateOptions'}
@@ -1013,6 +3225,7 @@ components:
           type: array
         status:
           default: unknown
+          description: '`unknown` means that a limit came first.'
           enum: [reformulated, infeasible, unknown]
           type: string
         method:
@@ -1020,11 +3233,13 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
+          description: The method that ran.
         problem:
           anyOf:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {type: 'null'}
           default: null
+          description: The new model.
         mapping:
           anyOf:
           - additionalProperties: {$ref: '#/components/schemas/AffineForm'}
@@ -1037,11 +3252,79 @@ components:
           default: {}
           description: The new variables that have another name in the files.
           type: object
-        proof:
+        kronecker:
           anyOf:
-          - {const: certificate, type: string}
+          - {$ref: '#/components/schemas/KroneckerFactors'}
           - {type: 'null'}
           default: null
+          description: For method `kronecker`, the two bases and their order.
+        relaxations:
+          default: []
+          description: The group relaxations that the new model extends.
+          items: {$ref: '#/components/schemas/GroupRelaxation'}
+          type: array
+        splits:
+          additionalProperties:
+            maxItems: 2
+            minItems: 2
+            prefixItems:
+            - {type: string}
+            - {type: string}
+            type: array
+          default: {}
+          description: 'For a free x with a residue: a new integer n >= 0, and the new row x + n >= 0.'
+          type: object
+        rounds:
+          default: []
+          description: Given where the relaxations were chosen at a linear optimum.
+          items: {$ref: '#/components/schemas/GroupRound'}
+          type: array
+        ending:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: 'Why the rounds ended: `rounds`, `integral`, `no-relaxation`, `infeasible`, `unbounded` (the relaxation
+            is) or `numerical` (floats cannot solve it).'
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The last round's. No feasible point is better.
+        bound_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+          description: The same as a float.
+        multipliers:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: Weights of the new model's rows that prove `bound`, or infeasibility, as in `cuts`.
+        start:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The option `start` as a point of the new model.
+        estimate:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+          description: About how many variables it would take, if that was too many.
+        proof:
+          anyOf:
+          - enum: [certificate, exact]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: What backs the status `infeasible`.
         certificate:
           anyOf:
           - discriminator:
@@ -1062,10 +3345,21 @@ components:
     Request:
       oneOf:
       - {$ref: '#/components/schemas/SolveRequest'}
+      - {$ref: '#/components/schemas/AllocateRequest'}
+      - {$ref: '#/components/schemas/CornerRequest'}
+      - {$ref: '#/components/schemas/CutsRequest'}
+      - {$ref: '#/components/schemas/IrreduciblesRequest'}
+      - {$ref: '#/components/schemas/LiftRequest'}
+      - {$ref: '#/components/schemas/ProjectRequest'}
       - {$ref: '#/components/schemas/ReformulateRequest'}
+      - {$ref: '#/components/schemas/ValueFunctionRequest'}
+      - {$ref: '#/components/schemas/VerifyRequest'}
       discriminator:
         propertyName: kind
-        mapping: {solve: '#/components/schemas/SolveRequest', reformulate: '#/components/schemas/ReformulateRequest'}
+        mapping: {solve: '#/components/schemas/SolveRequest', allocate: '#/components/schemas/AllocateRequest', corner: '#/components/schemas/CornerRequest',
+          cuts: '#/components/schemas/CutsRequest', irreducibles: '#/components/schemas/IrreduciblesRequest', lift: '#/components/schemas/LiftRequest',
+          project: '#/components/schemas/ProjectRequest', reformulate: '#/components/schemas/ReformulateRequest', value-function: '#/components/schemas/ValueFunctionRequest',
+          verify: '#/components/schemas/VerifyRequest'}
     RequestedLimits:
       additionalProperties: false
       description: What is left out takes the server's default. What is above the server's cap is lowered to it.
@@ -1091,7 +3385,15 @@ components:
       description: The result of the job's kind.
       anyOf:
       - {$ref: '#/components/schemas/SolveResult'}
+      - {$ref: '#/components/schemas/AllocateResult'}
+      - {$ref: '#/components/schemas/CornerResult'}
+      - {$ref: '#/components/schemas/CutsResult'}
+      - {$ref: '#/components/schemas/IrreduciblesResult'}
+      - {$ref: '#/components/schemas/LiftResult'}
+      - {$ref: '#/components/schemas/ProjectResult'}
       - {$ref: '#/components/schemas/ReformulateResult'}
+      - {$ref: '#/components/schemas/ValueFunctionResult'}
+      - {$ref: '#/components/schemas/VerifyResult'}
     RoundingCertificate:
       description: No value that this variable or all-integer row can take lies between its two sides.
       properties:
@@ -1107,20 +3409,147 @@ components:
       required: [type, variable, row]
       title: RoundingCertificate
       type: object
+    RowValueFunction:
+      properties:
+        op:
+          description: The row's relation.
+          enum: [<=, '>=', '=']
+          type: string
+        rhs: {$ref: '#/components/schemas/Number', description: The row's present right-hand side.}
+        steps:
+          default: []
+          description: In order. With `bounds`, they cover the range.
+          items: {$ref: '#/components/schemas/ValueStep'}
+          type: array
+        bounds:
+          default: []
+          description: What is known where a limit came first.
+          items: {$ref: '#/components/schemas/ValueBounds'}
+          type: array
+        lp_steps:
+          default: []
+          description: The value of the linear relaxation over the range.
+          items: {$ref: '#/components/schemas/ValueSegment'}
+          type: array
+        lp_dual:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The marginal price in the linear relaxation, if it has one.
+        summarised: {default: false, description: Whether the next three fields are known. They need an optimum., type: boolean}
+        free_tightening:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: How far the row can tighten with the same optimum, whatever the range. null if that has no end, or
+            the row is two-sided.
+        tightens_freely: {default: false, description: Whether no tightening at all changes the optimum., type: boolean}
+        next_improvement:
+          anyOf:
+          - {$ref: '#/components/schemas/ValueImprovement'}
+          - {type: 'null'}
+          default: null
+          description: The smallest change that improves the optimum, whatever the range. null if none does.
+        eventual_prices:
+          $ref: '#/components/schemas/EventualPrices'
+          default: {up: null, down: null}
+          description: The prices for large changes.
+        endings:
+          $ref: '#/components/schemas/EventualEndings'
+          default: {up: unknown, down: unknown}
+          description: Whether each direction has such a price.
+        periods:
+          $ref: '#/components/schemas/ValuePeriods'
+          default: {up: null, down: null, omitted: null}
+          description: How the optimum repeats for large changes.
+      required: [op, rhs]
+      title: RowValueFunction
+      type: object
+    ScenarioCut:
+      description: A row that holds only at the feasible points that satisfy `scenario`. It is never added to the model.
+      properties:
+        terms:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The left side.
+          type: object
+        op: {const: '>=', default: '>=', description: Always the same., type: string}
+        rhs: {$ref: '#/components/schemas/Number', description: The right side.}
+        family: {const: congruence, default: congruence, description: Always the same., type: string}
+        scenario:
+          description: The congruences under which it holds.
+          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          type: array
+        source_rows:
+          description: The rows among its parts.
+          items: {type: string}
+          type: array
+        variable: {description: The integer whose coefficient gives the modulus., type: string}
+        parts:
+          description: The cut is their sum, made stronger by `correction`.
+          items: {$ref: '#/components/schemas/ScenarioPart'}
+          type: array
+        correction: {$ref: '#/components/schemas/Number', description: 'In the scenario, the slack of the first part modulo
+            `period`.'}
+        period: {$ref: '#/components/schemas/Number', description: The step between the values that this slack can take.}
+        violation: {$ref: '#/components/schemas/Number', description: 'At `point`, or else near the first optimum, for information
+            only.'}
+        text: {description: The cut and its scenario in one line., type: string}
+      required: [terms, rhs, scenario, source_rows, variable, parts, correction, period, violation, text]
+      title: ScenarioCut
+      type: object
+    ScenarioNode:
+      properties:
+        label: {type: string}
+        value:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: Its linear bound.
+        status: {type: string}
+        scenario:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The auxiliaries that it fixes.
+          type: object
+        eliminates:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        children:
+          items: {$ref: '#/components/schemas/ScenarioNode'}
+          type: array
+        omitted: {description: How many more children it has., type: integer}
+      required: [label, value, status, scenario, eliminates, children, omitted]
+      title: ScenarioNode
+      type: object
+    ScenarioPart:
+      properties:
+        row:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: null stands for the bound of `variable`.
+        weight: {$ref: '#/components/schemas/Number', description: A positive one takes the lower side.}
+      required: [row, weight]
+      title: ScenarioPart
+      type: object
     SolveOptions:
       additionalProperties: false
       properties:
         method:
           default: auto
           description: '`auto` reads the model''s structure and chooses.'
-          enum: [auto, ortools, lattice, enumeration, branch-and-bound, projection, projection-branching, cutting-plane, branch-and-cut,
-            gomory-young, integral-basis, group-augmentation]
+          enum: [auto, ortools, lattice, kronecker, enumeration, branch-and-bound, projection, projection-branching, cutting-plane,
+            branch-and-cut, gomory-young, integral-basis, group-augmentation]
           type: string
         backend:
-          default: scip
-          description: The OR-Tools solver, where one is used.
-          enum: [scip, highs, cp-sat]
-          type: string
+          anyOf:
+          - enum: [scip, highs, cp-sat]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: 'The OR-Tools solver, where one is used: SCIP unless given, and HiGHS for `kronecker`.'
         start:
           anyOf:
           - additionalProperties: {$ref: '#/components/schemas/Number'}
@@ -1148,6 +3577,7 @@ components:
           - {$ref: '#/components/schemas/TextProblem'}
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/SolveOptions'}
@@ -1175,7 +3605,7 @@ components:
       type: object
     SolveResult:
       additionalProperties: true
-      description: Some methods add fields of their own, such as their tree.
+      description: Some methods add counts of their own, such as `nodes`.
       properties:
         partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
         stopped_by:
@@ -1253,6 +3683,15 @@ components:
           - {type: 'null'}
           default: null
           description: Rows that cannot hold together, though any fewer can.
+        conflict_witnesses:
+          anyOf:
+          - additionalProperties:
+              additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            type: object
+          - {type: 'null'}
+          default: null
+          description: For each row of `conflict`, values that satisfy its other rows.
         approximate_solution:
           anyOf:
           - {$ref: '#/components/schemas/ApproximateSolution'}
@@ -1272,6 +3711,38 @@ components:
             - {$ref: '#/components/schemas/LatticeCertificate'}
           - {type: 'null'}
           default: null
+        tree:
+          anyOf:
+          - {$ref: '#/components/schemas/ScenarioNode'}
+          - {type: 'null'}
+          default: null
+          description: The first nodes of a projection method's tree.
+        congruence_cuts:
+          anyOf:
+          - items: {$ref: '#/components/schemas/ProjectedCut'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The first cuts of method `projection`.
+        projected:
+          anyOf:
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {type: 'null'}
+          default: null
+          description: The model that method `projection` leaves, with the same optimum.
+        start_objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: Where a primal method began.
+        improvements:
+          anyOf:
+          - items: {$ref: '#/components/schemas/PrimalImprovement'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The steps of a primal method.
       title: SolveResult
       type: object
     Stats:
@@ -1302,6 +3773,42 @@ components:
         text: {type: string}
       required: [text]
       title: TextProblem
+      type: object
+    TotalsCertificate:
+      description: 'No choice of the accounts'' totals does better than `bound`.
+
+
+        Totals lie on the grid of the prices, between those of the cheapest and the dearest units, and add up to
+
+        the value of the lots. Those of the `tabled` accounts must also be sums of that many units.'
+      properties:
+        type: {const: totals, default: totals, type: string}
+        tabled:
+          items: {type: string}
+          type: array
+      required: [tabled]
+      title: TotalsCertificate
+      type: object
+    TradeProblem:
+      additionalProperties: false
+      description: Lots bought at different prices, and the accounts that ordered them.
+      properties:
+        lots:
+          items: {$ref: '#/components/schemas/LotEntry'}
+          minItems: 1
+          type: array
+        accounts:
+          items: {$ref: '#/components/schemas/AccountEntry'}
+          maxItems: 10000
+          minItems: 1
+          type: array
+        notes:
+          default: []
+          description: Shown as warnings. The CSV reader lists the rows it left out here.
+          items: {type: string}
+          type: array
+      required: [lots, accounts]
+      title: TradeProblem
       type: object
     TreeCertificate:
       description: A branch-and-bound tree in preorder, none of whose leaves holds a better solution.
@@ -1344,6 +3851,355 @@ components:
       required: [value, variable, at, multipliers]
       title: TreeCertificateNode
       type: object
+    ValueAtChanges:
+      properties:
+        changes:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: As asked.
+          type: object
+        status:
+          default: unknown
+          description: That of the changed model.
+          enum: [optimal, feasible, infeasible, unbounded, unknown]
+          type: string
+        value:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: Its optimum, or null if it has none or a limit came first.
+        solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: It attains the value.
+        source:
+          anyOf:
+          - enum: [formula, solve]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: Where the value comes from.
+      required: [changes]
+      title: ValueAtChanges
+      type: object
+    ValueBounds:
+      description: Changes that a limit left open. Each bound is its value at `from` plus its slope times `d - from`.
+      properties:
+        from: {$ref: '#/components/schemas/Number', description: The first change.}
+        to: {$ref: '#/components/schemas/Number', description: The last change.}
+        lower:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The optimum, if there is one, is at least this. null if unknown.
+        lower_slope: {$ref: '#/components/schemas/Number', description: The slope of `lower`.}
+        upper:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The optimum, if there is one, is at most this. null if unknown.
+        upper_slope: {$ref: '#/components/schemas/Number', description: The slope of `upper`.}
+        solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: As in a step; it attains the worse of the two bounds.
+        end_solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: As in a step.
+      required: [from, to, lower, lower_slope, upper, upper_slope]
+      title: ValueBounds
+      type: object
+    ValueFormula:
+      description: The optimum for any rational changes of `rows`. Where no scenario applies, the model is infeasible.
+      properties:
+        rows:
+          description: The rows whose changes it takes.
+          items: {type: string}
+          type: array
+        scenarios: {description: How many arguments the root of `tree` has., type: integer}
+        depth: {description: 'How deep the roundings nest: at most the number of variables.', type: integer}
+        tree: {$ref: '#/components/schemas/FormulaNode', description: The best over the scenarios of the worst of each one's
+            terms.}
+        text: {description: '`d[name]` is the change of a row.', type: string}
+        latex: {description: 'The same, typeset.', type: string}
+      required: [rows, scenarios, depth, tree, text, latex]
+      title: ValueFormula
+      type: object
+    ValueFunctionOptions:
+      additionalProperties: false
+      properties:
+        rows:
+          anyOf:
+          - items: {maxLength: 1000, minLength: 1, type: string}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The rows to move, one at a time. By default every row, or those that `at` names.
+        range:
+          anyOf:
+          - items: {$ref: '#/components/schemas/Number'}
+            maxItems: 2
+            minItems: 2
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The least and greatest change of a right-hand side. By default ten steps each way.
+        step: {$ref: '#/components/schemas/Number', default: '1', description: Changes are multiples of this.}
+        at:
+          default: []
+          description: Changes of several rows at once, at which to give the optimum.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          maxItems: 10000
+          type: array
+        formula: {default: true, description: Look for the closed form and the periods., type: boolean}
+      title: ValueFunctionOptions
+      type: object
+    ValueFunctionRequest:
+      additionalProperties: false
+      description: Find what more or less of a right-hand side is worth in an integer model.
+      properties:
+        kind: {const: value-function, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/ValueFunctionOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: ValueFunctionRequest
+      type: object
+    ValueFunctionResult:
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: That of the model as it stands.
+          enum: [optimal, feasible, infeasible, unbounded, unknown]
+          type: string
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: Its optimum.
+        solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: It attains the optimum.
+        lp_bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The optimum of its linear relaxation.
+        proof:
+          anyOf:
+          - enum: [exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The weakest of the proofs behind the values.
+        range:
+          anyOf:
+          - items: {$ref: '#/components/schemas/Number'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The first and last change on the grid.
+        step:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The spacing of the grid.
+        rows:
+          additionalProperties: {$ref: '#/components/schemas/RowValueFunction'}
+          default: {}
+          description: Each row's value function, the others staying put.
+          type: object
+        values:
+          default: []
+          description: The optimum for each entry of `at`; null if there is none.
+          items:
+            anyOf:
+            - {$ref: '#/components/schemas/Number'}
+            - {type: 'null'}
+          type: array
+        at:
+          default: []
+          description: The same, each with its status and a solution.
+          items: {$ref: '#/components/schemas/ValueAtChanges'}
+          type: array
+        formula:
+          anyOf:
+          - {$ref: '#/components/schemas/ValueFormula'}
+          - {type: 'null'}
+          default: null
+          description: The closed form.
+        lp_formula:
+          anyOf:
+          - {$ref: '#/components/schemas/ValueFormula'}
+          - {type: 'null'}
+          default: null
+          description: 'That of the linear relaxation: it has no roundings.'
+        formula_omitted:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: Why `formula` is null, if it is.
+        solves: {default: 0, description: How many integer programs were solved., type: integer}
+      title: ValueFunctionResult
+      type: object
+    ValueImprovement:
+      properties:
+        change: {$ref: '#/components/schemas/Number', description: 'What to add to the right-hand side: negative for a `>=`
+            row.'}
+        gain: {$ref: '#/components/schemas/Number', description: How much better the optimum then is. Always positive.}
+        solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: It attains the better optimum.
+      required: [change, gain]
+      title: ValueImprovement
+      type: object
+    ValuePeriod:
+      description: Up, `v(d + p) = v(d) + q` for all d >= `from`. Down, `v(d - p) = v(d) - q` for all d <= `from`.
+      properties:
+        p: {$ref: '#/components/schemas/Number', description: 'The least period, a multiple of `step`.'}
+        q: {$ref: '#/components/schemas/Number', description: The change of the optimum over one period; q / p is the eventual
+            price.}
+        from:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The change from which it holds; null if it always does.
+      required: [p, q, from]
+      title: ValuePeriod
+      type: object
+    ValuePeriods:
+      properties:
+        up:
+          anyOf:
+          - {$ref: '#/components/schemas/ValuePeriod'}
+          - {type: 'null'}
+          default: null
+          description: null if that direction has no price, or the period is omitted.
+        down:
+          anyOf:
+          - {$ref: '#/components/schemas/ValuePeriod'}
+          - {type: 'null'}
+          default: null
+          description: Likewise.
+        omitted:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: Why the periods are left out, if they are.
+      title: ValuePeriods
+      type: object
+    ValueSegment:
+      description: The optimum at a change d from `from` to `to`, both included, is `value + slope * (d - from)`.
+      properties:
+        from: {$ref: '#/components/schemas/Number', description: The first change.}
+        to: {$ref: '#/components/schemas/Number', description: The last change.}
+        status:
+          description: That of the model at these changes.
+          enum: [optimal, infeasible, unbounded]
+          type: string
+        value:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The optimum at `from`, or null if there is none.
+        slope: {$ref: '#/components/schemas/Number', description: 0 in a pure integer model.}
+      required: [from, to, status, value, slope]
+      title: ValueSegment
+      type: object
+    ValueStep:
+      description: The optimum at a change d from `from` to `to`, both included, is `value + slope * (d - from)`.
+      properties:
+        from: {$ref: '#/components/schemas/Number', description: The first change.}
+        to: {$ref: '#/components/schemas/Number', description: The last change.}
+        status:
+          description: That of the model at these changes.
+          enum: [optimal, infeasible, unbounded]
+          type: string
+        value:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: The optimum at `from`, or null if there is none.
+        slope: {$ref: '#/components/schemas/Number', description: 0 in a pure integer model.}
+        solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: It attains `value` at `from`, and throughout if `end_solution` is null.
+        end_solution:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The solution at `to`. It has the same integers, and the points between serve the rest.
+      required: [from, to, status, value, slope]
+      title: ValueStep
+      type: object
     VariableEntry:
       additionalProperties: false
       description: An integer from 0 upwards, unless it says otherwise. null means no bound.
@@ -1360,6 +4216,96 @@ components:
           - {$ref: '#/components/schemas/Number'}
           - {type: 'null'}
       title: VariableEntry
+      type: object
+    VerifyOptions:
+      additionalProperties: false
+      properties:
+        kind:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The kind of the job to check. By default, told from its result.
+        result: {additionalProperties: true, description: 'Its result, as the API or `--json` gave it.', type: object}
+      required: [result]
+      title: VerifyOptions
+      type: object
+    VerifyRequest:
+      additionalProperties: false
+      description: Check a result against its problem, in exact arithmetic and without the engines.
+      properties:
+        kind: {const: verify, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TextProblem'}
+          - {$ref: '#/components/schemas/NamedProblem'}
+          - {$ref: '#/components/schemas/MatrixProblem'}
+          - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/TradeProblem'}
+        options: {$ref: '#/components/schemas/VerifyOptions'}
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem, options]
+      title: VerifyRequest
+      type: object
+    VerifyResult:
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: '`verified` is valid and complete. `unknown` means that a limit came first.'
+          enum: [verified, partly-verified, wrong, unknown]
+          type: string
+        kind:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The kind of the job that was checked.
+        valid: {default: true, description: Nothing that was checked is wrong., type: boolean}
+        complete: {default: false, description: Every claim was checked., type: boolean}
+        checked:
+          default: []
+          description: The claims that were checked, right or wrong.
+          items: {type: string}
+          type: array
+        not_checked:
+          default: []
+          description: The other claims, each with the reason.
+          items: {type: string}
+          type: array
+        wrong:
+          default: []
+          description: The claims that failed, each with the cause.
+          items: {type: string}
+          type: array
+      title: VerifyResult
       type: object
     Webhook:
       additionalProperties: false

@@ -9,14 +9,16 @@ from flask import Flask, Response, g, request
 from api.access import identify
 from api.context import Server
 from api.errors import handle_errors
-from api.routes import events, jobs, operations, submit
+from api.routes import events, jobs, operations, pages, submit
 from services.jobs.connection import Connection
 from services.jobs.dispatch import celery_app
 from services.jobs.settings import Settings
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,100}")
+# plotly.js keeps its rules in an empty style element. This is the hash of nothing.
+_EMPTY = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY}; img-src 'self' data:; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 
@@ -26,12 +28,14 @@ _log = logging.getLogger(__name__)
 def create_app(settings: Settings, redis_url: str) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.url_map.merge_slashes = False
-    app.extensions["sublattice"] = Server(settings, Connection(redis_url), celery_app(redis_url))
+    app.extensions["sublattice"] = Server(
+        settings, Connection(redis_url), celery_app(redis_url, settings.lease_seconds)
+    )
     app.before_request(_name_request)
     app.before_request(identify)
     app.after_request(_finish)
     handle_errors(app)
-    for module in (submit, jobs, events, operations):
+    for module in (submit, jobs, events, operations, pages):
         app.register_blueprint(module.routes)
     return app
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from cli.exits import FAILED, OTHER_STATUS, SUCCESS
 from cli.files import write_file
-from cli.readable import describe, printable
+from cli.readable import describe
+from cli.text import printable
 from services.model.numbers import non_decimal_factor, to_decimal
 
 _SOLUTION_DIGITS = 25

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any, Self
 
-from cli.readable import printable
+from cli.text import printable
 
 _CELLS = 20
 _CLEAR = "\r\x1b[K"

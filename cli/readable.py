@@ -1,14 +1,12 @@
 """Results as text for a person. `--json` has everything that is left out here."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from services.model.numbers import approximate
+from cli.text import counted, first_lines, inequality, number, table, values
 
 Result = Mapping[str, Any]
 
-_ROWS_SHOWN = 40
 _PROOFS = {
     "certificate": "proved, with a certificate",
     "exact": "proved by an exact search",
@@ -16,32 +14,12 @@ _PROOFS = {
 }
 
 
-def printable(text: str) -> str:
-    """Names come from files, and must not be able to steer the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in text)
-
-
-def table(head: Sequence[str], rows: Sequence[Sequence[Any]], most: int = _ROWS_SHOWN) -> Iterator[str]:
-    lines = [[printable("-" if cell is None else str(cell)) for cell in row] for row in (head, *rows[:most])]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
-    if len(rows) > most:
-        yield f"... and {len(rows) - most} more; see --json"
-
-
-def number(value: Any) -> str:
-    if isinstance(value, str) and "/" in value and (near := approximate(Fraction(value))) is not None:
-        return f"{value} ({near:.10g})" if len(value) < 30 else f"about {near:.10g}"
-    return str(value)
-
-
 def headline(kind: str, result: Result) -> str:
     return next(describe(kind, result))
 
 
 def describe(kind: str, result: Result) -> Iterator[str]:
-    yield from _DESCRIBERS.get(kind, lambda _: iter([str(result.get("status", "done"))]))(result)
+    yield from _DESCRIBERS[kind](result)
     if result["partial"]:
         yield "This is the best answer so far."
     if result["stopped_by"]:
@@ -79,11 +57,7 @@ def _solve(result: Result) -> Iterator[str]:
     if text := (result["certificate"] or {}).get("text"):
         yield text
     if result["solutions"]:
-        points = [
-            ", ".join(f"{name}={value}" for name, value in point.items() if value) or "all zero"
-            for point in result["solutions"]
-        ]
-        yield from table(["", "nonzero values"], list(enumerate(points, 1)))
+        yield from table(["", "nonzero values"], list(enumerate(map(values, result["solutions"]), 1)))
     else:
         yield from _solution(result)
 
@@ -95,7 +69,127 @@ def _reformulate(result: Result) -> Iterator[str]:
     else:
         sizes = f"{len(result['problem']['variables'])} variables and {len(result['problem']['constraints'])} rows"
         yield f"reformulated by method {result['method']} into {sizes}"
-        yield "--out DIR writes model.lp, model.mps, and result.json with the mapping back."
+        if result["rounds"]:
+            rounds = [[entry[name] for name in ("round", "columns", "bound_approx")] for entry in result["rounds"]]
+            yield from table(["round", "columns", "bound"], rounds)
+        yield "--out DIR writes model.lp, model.mps, and result.json, which 'sublattice map-back' takes."
 
 
-_DESCRIBERS: dict[str, Callable[[Result], Iterator[str]]] = {"solve": _solve, "reformulate": _reformulate}
+def _allocate(result: Result) -> Iterator[str]:
+    yield _verdict(result)
+    if result["allocation"] is not None:
+        yield f"The overall average price is {result['average_decimal']}."
+        rows = [
+            [
+                name,
+                entry["quantity"],
+                entry["average_decimal"],
+                entry["deviation_decimal"],
+                values(result["allocation"][name]),
+            ]
+            for name, entry in result["accounts"].items()
+        ]
+        yield from table(["account", "quantity", "average", "deviation", "lots"], rows)
+
+
+def _project(result: Result) -> Iterator[str]:
+    pieces = "" if result["pieces"] is None else f", {counted(len(result['pieces']), 'piece')}"
+    missing = "" if result["largest_missing"] is None else f"; the largest missing value is {result['largest_missing']}"
+    yield result["status"] + pieces + missing
+    yield from first_lines(result["text"])
+    if result["points"]:
+        answers = {True: "yes", False: "no", None: "not decided"}
+        rows = [[values(entry["point"], zeros=True), answers[entry["belongs"]]] for entry in result["points"]]
+        yield from table(["point", "belongs"], rows)
+
+
+def _value_function(result: Result) -> Iterator[str]:
+    yield _verdict(result)
+    summary = []
+    for name, row in result["rows"].items():
+        step = row["next_improvement"]
+        improvement = (
+            f"{step['gain']} at a change of {step['change']}" if step else "none" if row["summarised"] else None
+        )
+        free = "any amount" if row["tightens_freely"] else row["free_tightening"]
+        prices = [row["endings"][way] if price is None else price for way, price in row["eventual_prices"].items()]
+        summary.append([name, free, improvement, number(row["lp_dual"]), *prices])
+    if summary:
+        yield from table(["row", "free tightening", "next improvement", "LP dual", "eventually up", "down"], summary)
+    if len(summary) == 1:
+        (row,) = result["rows"].values()
+        steps = [
+            [step["from"], step["to"], number(step["value"]), step["slope"], step["status"]] for step in row["steps"]
+        ]
+        yield from table(["from", "to", "optimum", "slope", "status"], steps)
+    if result["at"]:
+        rows = [
+            [values(entry["changes"], zeros=True), number(entry["value"]), entry["status"]] for entry in result["at"]
+        ]
+        yield from table(["changes", "optimum", "status"], rows)
+    if result["formula"]:
+        yield f"--json also has the closed form, of {counted(result['formula']['scenarios'], 'scenario')}."
+
+
+def _corner(result: Result) -> Iterator[str]:
+    yield _verdict(result)
+    if result["group"]:
+        yield f"The group has order {result['group']['order']}, and the LP bound is {number(result['lp_bound'])}."
+    if result["solution"]:
+        yield (
+            "The point solves the model." if result["solves_original"] else "The point only gives a bound on the model."
+        )
+    yield from _solution(result)
+    yield from first_lines(result["formula"]["text"] if result["formula"] else "")
+
+
+def _cuts(result: Result) -> Iterator[str]:
+    bounds = (
+        ""
+        if result["bound"] is None
+        else f"; the bound moves from {number(result['lp_bound'])} to {number(result['bound'])}"
+    )
+    yield f"{result['status']}, {counted(len(result['cuts']), 'cut')}{bounds}"
+    if result["cuts"]:
+        yield from table(
+            ["cut", "family", ""], [[cut["name"], cut["family"], inequality(cut)] for cut in result["cuts"]]
+        )
+        yield "--out DIR writes the stronger model, and result.json with the derivations."
+    yield from first_lines("\n".join(f"In a scenario only: {cut['text']}" for cut in result["scenario_cuts"]))
+
+
+def _lift(result: Result) -> Iterator[str]:
+    rows = [[inequality(row), {True: "yes", False: "no"}.get(row["facet"])] for row in result["inequalities"]]
+    yield f"lifted to {rows[0][0]}" if len(rows) == 1 else f"lifted in {len(rows)} ways" if rows else _verdict(result)
+    yield from table(["inequality", "facet"], rows) if rows else ()
+    yield from (f"shown by the point {values(point, zeros=True)}" for point in result["points"])
+
+
+def _irreducibles(result: Result) -> Iterator[str]:
+    counts = ", ".join(f"{count} {name}" for name, count in (result["counts"] or {}).items())
+    yield counts or result["status"]
+    for name in ("inhomogeneous", "homogeneous", "free"):
+        if result[name]:
+            yield f"{name}:"
+            yield from table(result["variables"], result[name])
+
+
+def _verify(result: Result) -> Iterator[str]:
+    yield f"{result['status']}: {len(result['wrong'])} of {counted(len(result['checked']), 'checked claim')} wrong"
+    yield from first_lines("\n".join(f"wrong: {fault}" for fault in result["wrong"]))
+    yield from first_lines("\n".join(f"not checked: {claim}" for claim in result["not_checked"]))
+    yield from first_lines("" if result["wrong"] else "\n".join(f"checked: {claim}" for claim in result["checked"]))
+
+
+_DESCRIBERS: dict[str, Callable[[Result], Iterator[str]]] = {
+    "solve": _solve,
+    "reformulate": _reformulate,
+    "allocate": _allocate,
+    "project": _project,
+    "value-function": _value_function,
+    "corner": _corner,
+    "cuts": _cuts,
+    "lift": _lift,
+    "irreducibles": _irreducibles,
+    "verify": _verify,
+}

@@ -10,7 +10,7 @@ from cli.files import upload_from
 from cli.http import Remote, job_path
 from cli.output import show_result
 from cli.progress_bar import ProgressBar, figures
-from cli.readable import printable, table
+from cli.text import printable, table
 
 _POLL_SECONDS = 0.5
 

@@ -25,7 +25,7 @@ def run_worker(settings: Settings, redis_url: str) -> int:
     """Work until SIGTERM or SIGINT, and then hand running jobs back."""
     configure_logging(settings.log_level)
     preload()
-    app = celery_app(redis_url)
+    app = celery_app(redis_url, settings.lease_seconds)
     leases = Leases(Connection(redis_url), settings.lease_seconds)
     name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
     reaper = Reaper(leases, name, settings.workers, partial(wake, app))

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from services.contracts.contract import contracts
 from services.cuts import loop
+from services.groups import augmentation, kernels
 from services.handlers import find_handler
 from services.lattice import tree
 from services.solve import methods
@@ -16,6 +17,6 @@ def preload() -> None:
         find_handler(kind)
     for module in pkgutil.iter_modules(methods.__path__):
         import_module(f"{methods.__name__}.{module.name}")
-    for compiled in (tree, loop):
+    for compiled in (tree, loop, kernels, augmentation):
         compiled.warm_up()
     gc.freeze()  # keeps the collector from copying these pages into every child

@@ -8,6 +8,8 @@ from services.model.limits import MAX_UNPACKED_BYTES
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_WINDOW = 31
+_GZIP_PIECE_BYTES = 2**13
+_GZIP_MEMBERS = 20_000
 _GZIP_LAYERS = 2  # a .gz file sent with Content-Encoding: gzip
 _OTHER_CONTAINERS = {
     b"PK\x03\x04": "a zip archive or an Excel workbook",
@@ -45,19 +47,24 @@ def unpacks_within(data: bytes, size: int) -> bool:
 
 
 def _gunzip(data: bytes) -> bytes:
-    unpacked = bytearray()
-    while data.startswith(_GZIP_MAGIC):
+    """In pieces, since zlib copies all that follows a member."""
+    unpacked, position = bytearray(), 0
+    for _ in range(_GZIP_MEMBERS):
         member = zlib.decompressobj(_GZIP_WINDOW)
-        try:
-            unpacked += member.decompress(data, MAX_UNPACKED_BYTES + 1 - len(unpacked))
-        except zlib.error as error:
-            raise InputError(f"the gzip data is damaged ({error})") from None
-        if len(unpacked) > MAX_UNPACKED_BYTES:
-            raise TooLargeError(f"the gzip data unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
-        if not member.eof:
-            raise InputError("the gzip data is truncated", line=unpacked.count(b"\n") + 1)
-        data = member.unused_data
-    return bytes(unpacked)
+        while not member.eof:
+            piece = data[position : position + _GZIP_PIECE_BYTES]
+            if not piece:
+                raise InputError("the gzip data is truncated", line=unpacked.count(b"\n") + 1)
+            try:
+                unpacked += member.decompress(piece)
+            except zlib.error as error:
+                raise InputError(f"the gzip data is damaged ({error})") from None
+            if len(unpacked) > MAX_UNPACKED_BYTES:
+                raise TooLargeError(f"the gzip data unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
+            position += len(piece) - len(member.unused_data)
+        if not data.startswith(_GZIP_MAGIC, position):
+            return bytes(unpacked)
+    raise TooLargeError(f"the gzip data has more than {_GZIP_MEMBERS} members")
 
 
 def decode(data: bytes) -> str:

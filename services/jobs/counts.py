@@ -24,7 +24,7 @@ def stats(store: JobStore) -> dict[str, Any]:
     """In the shape of `services.contracts.replies.Stats`."""
     now = store.redis.time()[0]
     minutes = range(now // 60 - _MINUTES_SHOWN + 1, now // 60 + 1)
-    with store.redis.pipeline() as calls:
+    with store.redis.pipeline(transaction=False) as calls:
         for state in STATES:
             calls.zcard(f"{PREFIX}index:{store.owner}:state:{state}")
         for minute in minutes:

@@ -27,7 +27,7 @@ def broker_url(redis_url: str) -> str:
     return redis_url
 
 
-def celery_app(redis_url: str) -> Celery:
+def celery_app(redis_url: str, lease_seconds: float) -> Celery:
     app = Celery("sublattice", broker=broker_url(redis_url), set_as_current=False)
     app.conf.update(
         task_default_queue=f"{PREFIX}wake",
@@ -46,6 +46,12 @@ def celery_app(redis_url: str) -> Celery:
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
+        # A dead worker's messages come back after this long. So do a long job's, which starts nothing twice.
+        broker_transport_options={
+            "visibility_timeout": lease_seconds,
+            "unacked_restore_interval": lease_seconds,
+            "unacked_restore_throttle": 1,
+        },
     )
     return app
 

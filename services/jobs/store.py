@@ -151,14 +151,14 @@ class JobStore:
 
     def batch(self, batch_id: str) -> dict[str, Any] | None:
         """In the shape of `services.contracts.replies.Batch`."""
-        with self.redis.pipeline() as both:
+        with self.redis.pipeline(transaction=False) as both:  # a full Redis refuses any transaction
             both.hgetall(f"{PREFIX}batch:{batch_id}")
             both.zrange(f"{PREFIX}index:{self.owner}:{index_name('batch', batch_id)}", 0, -1)
             fields, members = both.execute()
         if not members:
             return None
         counts = {state: int(fields.get(state.encode(), 0)) for state in STATES}
-        if sum(counts[state] for state in FINAL_STATES) == len(members):
+        if sum(counts[state] for state in FINAL_STATES) == sum(counts.values()) > 0:
             state = next(state for state in ("failed", "cancelled", "succeeded") if counts[state])
         else:
             state = "queued" if counts["queued"] == len(members) else "running"

@@ -46,6 +46,9 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             check_infeasible(problem, certificate, report.budget)
     _check_listing(problem, result, report)
     _check_conflict(problem, result, report)
+    for name in ("tree", "congruence_cuts", "projected", "improvements"):
+        if result.get(name):
+            report.skip(f"the method's own account in {name}", "it carries no evidence")
     if (near := result["approximate_solution"]) is not None:
         with report.claim("approximate_solution misses the model by the amount stated"):
             amounts = [violation.amount for violation in violations(problem, whole_point(problem, near["solution"]))]

@@ -1,4 +1,6 @@
 import json
+import os
+import pty
 import re
 import shutil
 import signal
@@ -9,7 +11,10 @@ import httpx
 import psutil
 import pytest
 
+from cli.readable import describe
+from services.contracts.contract import contracts
 from tests.support import data, peers
+from tests.support.checking import run as run_job
 from tests.support.processes import SUBLATTICE, clean_environment, eventually, sublattice
 from tests.support.requests import HIKER, QUICK, endless
 
@@ -64,6 +69,7 @@ def test_serve_from_the_wheel_keeps_jobs_and_leaves_no_process(folder, wheel_sit
         assert "optimal, objective 12" in printed
         assert "http://127.0.0.1:" in printed
         job = http.post("/v1/jobs?wait=60", json=QUICK).json()
+        assert all(http.get(path).is_success for path in ("/", "/assets/views/solve.js", "/libraries/plotly.js"))
         second = sublattice("serve", "--port", 0, "--data-dir", "my data", cwd=folder)
         assert (second.returncode, "another server is using it" in second.stderr) == (3, True)
     finally:
@@ -131,3 +137,60 @@ def test_mistakes_get_one_line_and_an_exit_code(folder, arguments, settings, cod
     done = sublattice(*arguments, cwd=folder, **settings)
     assert (done.returncode, done.stderr.count("\n")) == (code, 1)
     assert cause in done.stderr
+
+
+def test_verify_takes_files_a_request_or_a_job(cluster, folder):
+    job = cluster.job(cluster.submit(QUICK), wait=60)
+    (folder / "job.json").write_text(json.dumps(job))
+    (folder / "request.json").write_text(json.dumps(QUICK))
+    (folder / "forged.json").write_text(json.dumps({**job["result"], "solution": {"x1": 6, "x2": 0}}))
+    for arguments in (["hiker.lp", "job.json"], ["--request", "request.json", "job.json"], [job["id"]]):
+        done = sublattice("verify", *arguments, "--require", "verified", cwd=folder, url=cluster.url)
+        assert (done.returncode, done.stdout.split(":")[0]) == (0, "verified")
+    forged = sublattice("verify", "hiker.lp", "forged.json", cwd=folder)
+    assert (forged.returncode, "violates row 'volume' by 21" in forged.stdout) == (1, True)
+
+
+def test_another_solvers_solution_maps_back_to_the_original_variables(folder):
+    original = "Maximize\n x + 2 y + z + w\nSubject To\n 3 x + 7 y + 9 z = 61\n 2 w + x <= 9\nGeneral\n x y z\nEnd\n"
+    (folder / "model.lp").write_text(original)
+    assert sublattice("run", "reformulate", "model.lp", "--out", "out", cwd=folder).returncode == 0
+    scip = peers.scip_model(folder / "out/model.lp")
+    scip.optimize()
+    scip.writeBestSol(str(folder / "scip.sol"))
+    peers.highs_optimum(folder / "out/model.mps", solution=folder / "highs.sol")
+    for name in ("scip.sol", "highs.sol"):
+        assert sublattice("map-back", "out/result.json", name, "--solution", "back.sol", cwd=folder).returncode == 0
+        check = peers.scip_model(folder / "model.lp")
+        solution = check.readSolFile(str(folder / "back.sol"))
+        assert check.checkSol(solution, original=True)
+        assert check.getSolObjVal(solution) == peers.scip_optimum(folder / "model.lp")
+    wrong = sublattice("map-back", "out/result.json", "-", stdin='{"lambda1": 999}', cwd=folder)
+    assert (wrong.returncode, "no solution of the reformulated model" in wrong.stderr) == (2, True)
+
+
+def test_a_terminal_gets_a_progress_bar(folder):
+    (folder / "request.json").write_text(json.dumps(endless(seconds=0.5)))
+    reading, writing = pty.openpty()
+    subprocess.run(
+        [SUBLATTICE, "run", "--request", "request.json"],
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        stderr=writing,
+        check=True,
+    )
+    os.close(writing)
+    with os.fdopen(reading, "rb", buffering=0) as terminal:
+        assert re.search(rb"\[[#-]{20}\] +\d+\.\d s", terminal.read(4096))
+
+
+@pytest.mark.parametrize("kind", contracts())
+def test_every_result_and_every_empty_one_reads_as_text(kind):
+    contract = contracts()[kind]
+    for result in (
+        *(run_job(example.request(kind)) for example in contract.examples.values()),
+        contract.result(stopped_by="time").model_dump(mode="json"),
+    ):
+        text = "\n".join(describe(kind, result))
+        assert text
+        assert not re.search(r"None|\{'", text), text

@@ -1,11 +1,11 @@
 """Real processes, killed and frozen. A short lease keeps these quick."""
 
-import json
 import os
 import signal
 
 import pytest
 
+from tests.support.chaos import run_chaos
 from tests.support.processes import Cluster, eventually, kill
 from tests.support.requests import QUICK, endless
 
@@ -17,10 +17,6 @@ def fragile():
         yield running
 
 
-def states(cluster, job_id):
-    return [json.loads(event["data"])["state"] for event in cluster.events(job_id) if event["event"] == "state"]
-
-
 def test_a_killed_workers_job_runs_again_and_ends_once(fragile):
     job_id = fragile.submit(endless(seconds=1.5))
     fragile.running(job_id)
@@ -29,7 +25,7 @@ def test_a_killed_workers_job_runs_again_and_ends_once(fragile):
     fragile.workers[0] = fragile.start_worker()
     job = fragile.job(job_id, wait=60)
     assert (job["attempt"], job["result"]["status"]) == (2, "feasible")
-    assert states(fragile, job_id) == ["queued", "running", "queued", "running", "succeeded"]
+    assert fragile.states(job_id) == ["queued", "running", "queued", "running", "succeeded"]
     assert not solver.is_running() or solver.status() == "zombie"
 
 
@@ -68,3 +64,59 @@ def test_without_redis_nothing_is_accepted_and_all_recovers(fragile):
     fragile.start_redis()
     assert fragile.job(done["id"], wait=0) == done
     assert [fragile.job(job_id, wait=60)["state"] for job_id in (running, waiting)] == ["succeeded"] * 2
+
+
+def test_a_frozen_workers_late_result_is_refused(fragile):
+    job_id = fragile.submit(endless(seconds=1))
+    fragile.running(job_id)
+    frozen = fragile.workers[0]
+    os.killpg(frozen.pid, signal.SIGSTOP)
+    fragile.workers[0] = fragile.start_worker()
+    ended = fragile.job(job_id, wait=60)
+    os.killpg(frozen.pid, signal.SIGCONT)
+    eventually(
+        lambda: any(
+            job_id in line and ("no longer ours" in line or "given up" in line) for line in fragile.log.splitlines()
+        )
+    )
+    assert (ended["attempt"], fragile.job(job_id, wait=0)) == (2, ended)
+    assert fragile.states(job_id) == ["queued", "running", "queued", "running", "succeeded"]
+    kill(frozen)
+
+
+def test_a_job_longer_than_the_visibility_timeout_runs_once(fragile):
+    """The timeout is the lease. Celery hands the job's message to the idle worker, which finds nothing to do."""
+    job_id = fragile.submit(endless())
+    fragile.running(job_id)
+    held = set(fragile.redis.hkeys("unacked"))
+    spare = fragile.start_worker()
+    eventually(lambda: held and not held <= set(fragile.redis.hkeys("unacked")))
+    eventually(lambda: not fragile.redis.llen("sublattice:wake"))
+    fragile.http.post(f"/v1/jobs/{job_id}/cancel")
+    assert fragile.states(job_id) == ["queued", "running", "cancelled"]
+    kill(spare)
+
+
+def test_a_full_redis_accepts_nothing_but_lets_jobs_end_and_be_deleted(fragile):
+    running = fragile.submit(endless(seconds=1))
+    fragile.running(running)
+    stored = fragile.redis.zcard("sublattice:index::all")
+    fragile.redis.config_set("maxmemory", 1)
+    try:
+        for response in (fragile.http.post("/v1/jobs", json=QUICK), fragile.http.get("/readyz")):
+            assert (response.status_code, "Retry-After" in response.headers) == (503, True)
+            assert "full" in response.json()["detail"]
+        assert fragile.redis.zcard("sublattice:index::all") == stored
+        assert fragile.job(running, wait=60)["result"]["status"] == "feasible"
+        assert fragile.http.get("/v1/jobs").is_success
+        assert fragile.http.get("/v1/stats").is_success
+        assert fragile.http.delete(f"/v1/jobs/{running}").status_code == 204
+    finally:
+        fragile.redis.config_set("maxmemory", 0)
+    assert fragile.result(QUICK)["objective"] == 12
+
+
+def test_under_random_kills_every_job_ends_once_with_the_right_answer():
+    found = run_chaos(jobs=60, kills=6, seed=1, lease_seconds=2)
+    assert found["succeeded"] == 60
+    assert set(found["kills"]) == {"solver", "slot", "worker", "api", "redis"}

@@ -4,7 +4,7 @@ import highspy
 import pyscipopt
 
 
-def highs_optimum(path):
+def highs_optimum(path, solution=None):
     """None if there is no optimum."""
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -12,6 +12,8 @@ def highs_optimum(path):
     solver.setOptionValue("threads", 1)
     assert solver.readModel(str(path)) != highspy.HighsStatus.kError
     solver.run()
+    if solution is not None:
+        solver.writeSolution(str(solution), 0)
     return solver.getObjectiveValue() if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
 
 

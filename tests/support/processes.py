@@ -1,5 +1,6 @@
 """Real Redis, API and worker processes, started with the commands that a deployment uses."""
 
+import json
 import os
 import shutil
 import signal
@@ -126,6 +127,9 @@ class Cluster:
             for slot in psutil.Process(worker.pid).children():
                 found += [child for child in slot.children() if child.status() != psutil.STATUS_ZOMBIE]
         return found
+
+    def states(self, job_id):
+        return [json.loads(event["data"])["state"] for event in self.events(job_id) if event["event"] == "state"]
 
     def submit(self, request):
         response = self.http.post("/v1/jobs", json=request)

@@ -8,7 +8,10 @@ from pydantic import ConfigDict, Field, PlainValidator, WithJsonSchema
 from services.contracts.base import Input, Number, Output, Proof, Result, Status
 from services.contracts.certificates import Certificate
 from services.contracts.contract import Contract, Example
+from services.contracts.kinds.project import ProjectedCut
+from services.contracts.method_details import PrimalImprovement, ScenarioNode, detail
 from services.contracts.points import check_start
+from services.contracts.problem import ProblemOutput
 from services.contracts.sample_models import HIKER, market_split
 from services.model.errors import InputError, UnsupportedError, quoted
 from services.model.limits import MAX_SOLUTIONS
@@ -64,7 +67,7 @@ class ApproximateSolution(Output):
 
 
 class SolveResult(Result):
-    """Some methods add fields of their own, such as their tree."""
+    """Some methods add counts of their own, such as `nodes`."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -85,6 +88,11 @@ class SolveResult(Result):
     )
     approximate_solution: ApproximateSolution | None = None
     certificate: Certificate | None = None
+    tree: ScenarioNode | None = detail("The first nodes of a projection method's tree.")
+    congruence_cuts: list[ProjectedCut] | None = detail("The first cuts of method `projection`.")
+    projected: ProblemOutput | None = detail("The model that method `projection` leaves, with the same optimum.")
+    start_objective: Number | None = detail("Where a primal method began.")
+    improvements: list[PrimalImprovement] | None = detail("The steps of a primal method.")
 
 
 def _check(problem: Problem, options: SolveOptions) -> None:
