@@ -5,17 +5,22 @@ Run with `python -m benchmarks.projection [--seed N] [--each]`. isl's time is th
 """
 
 import argparse
+import itertools
 import random
 import statistics
 import time
+from fractions import Fraction
 
 import islpy
 
 from benchmarks.harness import head, measure, row
 from benchmarks.projection_models import STRUCTURED
 from services.model.budget import Budget
+from services.model.problem import Variable
 from services.projection.project import ProjectOptions, project
-from tests.projection.models import isl_set, isl_union, random_system
+from services.solve.search import SolveOptions
+from services.solve.solver import solve
+from tests.projection.models import in_pieces, isl_set, isl_union, random_system
 
 LIMIT_SECONDS = 10
 PEER_SECONDS = 4
@@ -44,32 +49,28 @@ def same_points(first, second):
     return islpy.Set(first).is_equal(islpy.Set(second))
 
 
-def same_by_fibres(problem, keep, found):
-    """Where isl cannot project in time, it still says for each point of a bounded box whether it extends."""
-    whole, found = isl_set(problem, keep), islpy.Set(found)
-    sides = [(whole.dim_min_val(index), whole.dim_max_val(index)) for index in range(len(keep))]
-    inside = found
+def same_by_solving(problem, keep):
+    """Where isl cannot project or compare in time, CP-SAT says for each point of the kept box whether it extends."""
+    answer = project(problem, ProjectOptions(keep))
+    variables = [problem.variables[name] for name in keep]
+    box = [range(int(variable.lower) - 1, int(variable.upper) + 2) for variable in variables]
 
-    def agrees(whole, found, index):
-        if index == len(keep):
-            return whole.is_empty() == found.is_empty()
-        values = range(sides[index][0].to_python(), sides[index][1].to_python() + 1)
-        return all(
-            agrees(*(part.fix_val(islpy.dim_type.set, index, value) for part in (whole, found)), index + 1)
-            for value in values
-        )
+    def extends(point):
+        fixed = {name: Variable(True, value, value) for name, value in point.items()}
+        within = all(old.lower <= point[name] <= old.upper for name, old in zip(keep, variables, strict=True))
+        options = SolveOptions("ortools", "cp-sat")
+        return within and solve(problem.with_variables(fixed), options, explain=False).status == "optimal"
 
-    for index, (low, high) in enumerate(sides):
-        inside = inside.lower_bound_val(islpy.dim_type.set, index, low).upper_bound_val(islpy.dim_type.set, index, high)
-    return inside.is_equal(found) and agrees(whole, found, 0)
+    points = (dict(zip(keep, map(Fraction, values), strict=True)) for values in itertools.product(*box))
+    return all(in_pieces(answer, point) == extends(point) for point in points)
 
 
 def compare(problem, keep):
     mine = measure(ours, problem, keep, limit=LIMIT_SECONDS).value
     peer = measure(theirs, problem, keep, limit=PEER_SECONDS).value
-    same = mine and peer and measure(same_points, mine["set"], peer["set"], limit=1).value
+    same = mine and peer and measure(same_points, mine["set"], peer["set"], limit=LIMIT_SECONDS).value
     if mine and same is None:
-        same = measure(same_by_fibres, problem, keep, mine["set"], limit=LIMIT_SECONDS).value
+        same = measure(same_by_solving, problem, keep, limit=10 * LIMIT_SECONDS).value
     return mine, peer, same
 
 
@@ -98,6 +99,7 @@ def main():
     families = {"random": [random_system(generator) for _ in range(200)]}
     for title, (make, sizes) in STRUCTURED.items():
         families[title] = [make(generator, size) for size in sizes]
+    families["random, with equations and congruences"] = [random_system(generator, equations=0.25) for _ in range(50)]
     for problem, keep in (families["random"][1], families["schedules"][0]):
         ours(problem, keep), theirs(problem, keep)  # so that neither pays for its first call
     print("Pairs are ours / isl's. Times and pieces are over the systems that both finish.")
@@ -114,7 +116,7 @@ def main():
     for title, systems in families.items():
         results = [compare(*system) for system in systems]
         summarise(title, results)
-        if options.each and title != "random":
+        if options.each and title in STRUCTURED:
             for (problem, _), (*sides, same) in zip(systems, results, strict=True):
                 print(
                     f"  {len(problem.variables)} variables:",

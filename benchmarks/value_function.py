@@ -84,7 +84,7 @@ def timed(function, arguments, repeats=1):
 def formula_against_solves(problem, seed):
     generator, names = random.Random(seed), [entry.name for entry in problem.constraints]
     vectors = [{name: Fraction(generator.randint(-20, 60)) for name in names} for _ in range(VECTORS)]
-    (formula,), building = timed(lambda rows: closed_form(problem, rows, Budget()), [names])
+    (formula,), building = timed(lambda rows: closed_form(problem, rows, Budget(), 10), [names])
     formula.value({})
     ours, evaluating = timed(formula.value, vectors, repeats=20)
     models = [changed(problem, changes) for changes in vectors]

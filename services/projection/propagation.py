@@ -83,7 +83,7 @@ class Propagation:
                 if lows[index] > highs[index]:
                     return _NONE
             if not moved:
-                return candidates
+                return np.asarray(candidates)
             waiting = moved
         return _NONE
 

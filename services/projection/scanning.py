@@ -52,6 +52,18 @@ def bounding_box(system: System, columns: Sequence[int], relaxation: Relaxation)
     return box
 
 
+def _stated_box(system: System) -> Box | None:
+    """The ranges of the unwanted integers, if each has a row of its own on both sides. That saves linear programs."""
+    sides: dict[tuple[int, bool], int] = {}
+    for row in system.rows:
+        present = [index for index, value in enumerate(row[:-1]) if value]
+        if len(present) == 1:
+            sides[present[0], row[present[0]] > 0] = row[-1] // abs(row[present[0]])
+    if any((index, lower) not in sides for index in system.unwanted for lower in (True, False)):
+        return None
+    return [(-sides[index, True], sides[index, False]) for index in system.unwanted]
+
+
 def box_size(box: Box) -> int:
     return prod(max(0, high - low + 1) for low, high in box)
 
@@ -75,10 +87,13 @@ def scan(system: System, box: Box, budget: Budget) -> Scan:
     count = len(box)
     points = box_points(box)
     budget.spend(30 + len(points) / 20)
-    relaxation = system.relaxation(budget)
-    ranges = bounding_box(system, system.unwanted, relaxation)
-    nest = _Nest.of(system, box, ranges, budget) if ranges is not None and len(ranges) <= _MOST_LOOPS else None
+    nest = None
+    if len(system.unwanted) <= _MOST_LOOPS and not system.reals:
+        ranges = _stated_box(system) or bounding_box(system, system.unwanted, system.relaxation(budget))
+        nest = None if ranges is None else _Nest.of(system, box, ranges, budget)
     if nest is None:
+        relaxation = system.relaxation(budget)
+        ranges = bounding_box(system, system.unwanted, relaxation)
         inside, normals = _by_search(system, box, ranges, relaxation, points), []
     else:
         inside = np.concatenate([nest.holds(points[start : start + _BATCH]) for start in range(0, len(points), _BATCH)])

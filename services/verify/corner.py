@@ -58,7 +58,9 @@ def check(problem: Problem, result: Json, report: Report) -> None:
                 prod(map(to_number, result["group"]["factors"])) == to_number(result["group"]["order"]), "it is not"
             )
     if sides:
-        report.skip("the group, congruences, domains and classes describe the cone's points", "they are not rederived")
+        report.skip(
+            "is_cone, the group, and the congruences, domains and classes for all points", "they are not rederived"
+        )
     if status in ("infeasible", "unbounded"):
         report.skip(f"the model is {status}", _NO_CERTIFICATE)
     elif result.get("bound") is not None and result["bound"] != result.get("lp_bound"):

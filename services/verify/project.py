@@ -1,9 +1,9 @@
 """Checking a `project` result: its witnesses, and that its verdicts on points agree with its pieces."""
 
-from services.model.check import is_feasible, violations
+from services.model.check import is_feasible
 from services.model.numbers import to_number
-from services.model.problem import Constraint, Point, Problem, Variable
-from services.verify.evidence import Json, numbers
+from services.model.problem import Constraint, Problem, Variable
+from services.verify.evidence import Json, feasible_point, numbers
 from services.verify.report import Report, require
 
 
@@ -18,11 +18,13 @@ def check(problem: Problem, result: Json, report: Report) -> None:
     for number, (piece, conditions) in enumerate(zip(pieces or (), sets, strict=False), 1):
         if piece.get("witness") is not None:
             with report.claim(f"piece {number} holds a point of the model"):
-                require(is_feasible(conditions, _solution(problem, piece["witness"])), "its witness lies outside it")
+                require(
+                    is_feasible(conditions, feasible_point(problem, piece["witness"])), "its witness lies outside it"
+                )
     for number, entry in enumerate(result.get("points", ()), 1):
         if entry.get("belongs"):
             with report.claim(f"point {number} belongs"):
-                witness, point = _solution(problem, entry["witness"]), numbers(entry["point"])
+                witness, point = feasible_point(problem, entry["witness"]), numbers(entry["point"])
                 require(all(witness[name] == point[name] for name in keep), "its witness has other kept values")
         elif entry.get("belongs") is not None:
             report.skip(f"point {number} does not belong", "that rests on a search, which leaves no certificate")
@@ -39,13 +41,6 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         report.skip("the answer is exactly the projection", "the elimination leaves no certificate")
     if result.get("cuts"):
         report.skip("the congruence cuts are valid", "they carry no derivation")
-
-
-def _solution(problem: Problem, values: Json) -> Point:
-    point = numbers(values)
-    violation = next(violations(problem, point), None)
-    require(violation is None, f"the witness {violation}")
-    return point
 
 
 def _piece(problem: Problem, keep: list[str], piece: Json) -> Problem:

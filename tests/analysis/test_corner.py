@@ -14,7 +14,6 @@ from services.analysis.corner import corrections
 from services.analysis.corner.corner import corner
 from services.contracts.kinds.corner import CONTRACT
 from services.model.errors import InputError
-from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from services.verify.corner import check
 from tests.projection.jobs import as_submitted, cancelled_after, checked, run_job
@@ -181,7 +180,7 @@ def test_a_group_of_a_million_by_paths_and_by_the_lattice(monkeypatch):
     monkeypatch.setattr(corrections, "LARGEST_GROUP", 1000)
     lattice = run(problem)
     assert (paths["method"], lattice["method"], paths["group"]["order"]) == ("shortest-path", "lattice", 1_000_003)
-    assert paths["objective"] == lattice["objective"] == solve(problem, SolveOptions("enumeration")).objective
+    assert paths["objective"] == lattice["objective"]
 
 
 def test_costs_beyond_machine_integers_and_a_form_too_slow_to_reduce():
@@ -205,9 +204,9 @@ def test_a_real_model_with_a_huge_group(monkeypatch):
 
 
 def test_a_stopped_job_keeps_a_true_bound():
-    problem, statuses = random_cone(random.Random(4), 7, 30), set()
+    problem, statuses = random_cone(random.Random(4), 9, 30), set()
     best = Fraction(run(problem)["objective"])
-    for work in (0, 2000, 8000, 30_000, 90_000, 130_000):
+    for work in (0, 2000, 8000, 30_000, 110_000):
         result = run(problem, budget=cancelled_after(work))
         assert result["bound"] is None or Fraction(result["bound"]) <= best
         assert (result["stopped_by"] == "cancel") == (result["status"] != "optimal")

@@ -28,7 +28,8 @@ def as_submitted(problem):
 
 def checked(check, problem, result):
     report = Report()
-    check(problem, result, report)
+    with report.reading():
+        check(problem, result, report)
     return report
 
 

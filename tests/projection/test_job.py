@@ -80,3 +80,9 @@ def test_the_check_rejects_one_changed_number(path, value):
         part = part[key]
     part[path[-1]] = value
     assert checked(check, problem, changed).wrong
+
+
+@pytest.mark.parametrize("damage", [{"keep": ["q"]}, {"pieces": [{}]}, {"points": [7]}, {"pieces": []}])
+def test_the_check_rejects_a_malformed_result(damage):
+    problem = as_submitted(BOXES.problem)
+    assert checked(check, problem, run_job("project", problem, **BOXES.options) | damage).wrong

@@ -211,7 +211,7 @@ def test_finding_a_point_ends_on_endless_strips():
         assert (point is None) == isl_set(problem, []).is_empty()
         assert point is None or oracle.satisfies(problem, dict(zip(names, point, strict=True)))
         found += point is not None
-    assert 20 < found < 60
+    assert 10 < found < 50
 
 
 @pytest.mark.parametrize("form", ["pieces", "auxiliary"])

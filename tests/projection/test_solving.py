@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from services.contracts.sample_models import market_split
+from services.contracts.sample_models import HIKER, market_split
 from services.projection.optimising import MOST_SHOWN
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
@@ -54,6 +54,12 @@ def test_the_tree_on_the_wire(method):
     assert (result["objective"], result["proof"], result["tree"]["status"]) == (65, "exact", "branched")
     assert 61 <= Fraction(result["tree"]["value"]) <= 65
     assert {"label", "value", "status", "children"} <= result["tree"]["children"][0].keys()
+
+
+def test_the_tree_of_a_maximisation_has_its_sign(method):
+    result = run_job("solve", HIKER, method=method)
+    assert result["objective"] == 12 <= Fraction(result["tree"]["value"]) < 13
+    assert method != "projection" or solve(as_submitted(result["projected"])).objective == 12
 
 
 def test_a_long_search_stops_with_a_tree_of_limited_size(method):

@@ -23,7 +23,7 @@ from services.model.problem import Constraint, Point, Problem, Terms, Variable, 
 from services.projection.forms import Congruence
 from services.solve.methods import ortools
 from services.solve.methods.branch_and_bound import branch_and_bound
-from services.solve.search import Search, SolveOptions, Verdict
+from services.solve.search import Proof, Search, SolveOptions, Verdict
 from services.solve.solver import Answer, solve
 
 Method = Literal["shortest-path", "lattice", "mixed-integer"]
@@ -134,7 +134,7 @@ class _GroupSolver:
             values = None if findings.point is None else change.restore(findings.point)
             if verdict is None:
                 return Found("lattice", values, None, findings.bound or ZERO)
-            return Found("lattice", values, "numerical" if verdict.proof == "numerical" else "exact")
+            return Found("lattice", values, _without_certificate(verdict.proof))
 
         shown = None
 
@@ -174,13 +174,16 @@ def _by_program(problem: Problem, cone: Cone, budget: Budget, progress: Progress
         if (point := answer.solution) is not None:
             values = {side.name: (evaluate(side.terms, point) - side.rhs) % periods[side.name] for side in cone.sides}
         bound = ZERO if answer.bound is None else max(ZERO, answer.bound - apex)
-        proof = None if answer.proof is None else "numerical" if answer.proof == "numerical" else "exact"
-        return Found("mixed-integer", values, proof, bound, answer.stopped_by)
+        return Found("mixed-integer", values, _without_certificate(answer.proof), bound, answer.stopped_by)
 
     watching: Progress[Answer] = Progress(progress.report, lambda answer: progress.keep(as_found(answer)))
     return as_found(
         solve(replace(problem, variables=variables, constraints=rows), None, budget, watching, explain=False)
     )
+
+
+def _without_certificate(proof: Proof | None) -> Literal["exact", "numerical"] | None:
+    return "exact" if proof == "certificate" else proof
 
 
 def _target(smith: SmithForm) -> Element | None:

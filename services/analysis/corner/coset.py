@@ -8,6 +8,8 @@ its last vectors. Branching on those first is Lenstra's idea, as in the reformul
 from collections.abc import Sequence
 from fractions import Fraction
 
+from flint import fmpq_mat
+
 from services.backends.reduction import lll
 from services.exact.integer import to_matrix, to_rows
 from services.model.budget import Budget
@@ -74,7 +76,7 @@ def _near_apex(basis: list[list[int]], point: list[int], weights: list[int], bud
     while True:
         budget.spend(20 + len(basis) ** 2)
         gap = to_matrix([[depth // weight - value for weight, value in zip(weights, point, strict=True)]])
-        (move,) = to_rows(to_matrix([[int(share.round()) for share in (gap * inverse).entries()]]) * matrix)
+        (move,) = to_rows(to_matrix([[int(share.round()) for share in (fmpq_mat(gap) * inverse).entries()]]) * matrix)
         moved = [value + step for value, step in zip(point, move, strict=True)]
         if min(moved) >= 0:
             return moved

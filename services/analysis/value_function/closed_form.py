@@ -19,6 +19,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import ge
@@ -38,21 +39,34 @@ _MOST_BRANCHES = 3_000
 _MOST_ROWS = 600
 # In choosing a step, this many more rows weigh as much as twice the scenarios.
 _ROWS_PER_DOUBLING = 3
-# Splitting a mixed objective into its forms brings large coefficients, so this many values are tried first.
-_FEW_MIXED_VALUES = 16
+# In each try, a variable with up to this many values is split by value before anything else is done.
+_FEW_VALUES = (2, 64)
 _OBJECTIVE = "z"
 
 
-class TooManyScenariosError(Exception):
+class _TooLargeError(Exception):
     """The closed form has outgrown any use."""
 
 
-def closed_form(problem: Problem, rows: Sequence[str], budget: Budget) -> Formula:
-    """The formula in the changes of `rows`, for a minimisation without congruences that is never unbounded."""
+def closed_form(problem: Problem, rows: Sequence[str], budget: Budget, seconds: float) -> Formula | None:
+    """The formula in the changes of `rows`, for a minimisation without congruences that is never unbounded.
+
+    None if it is out of reach in so many `seconds` of work a try. Rounding gives the shorter formulas but can explode,
+    so a second try splits by value wherever bounds allow.
+    """
+    first, second = _FEW_VALUES
+    differs = any(first <= (problem.variables[name].width or 0) < second for name in problem.integers)
+    for few in _FEW_VALUES[: 1 + differs]:
+        with suppress(_TooLargeError), budget.attempt(seconds):
+            return _projected(problem, rows, few, budget)
+    return None
+
+
+def _projected(problem: Problem, rows: Sequence[str], few: int, budget: Budget) -> Formula:
     symbols = Symbols(rows)
     names = {name: f"x{number}" for number, name in enumerate(problem.variables)}
     reals = {names[name] for name, variable in problem.variables.items() if not variable.integer}
-    projector = _Projector(symbols, {*reals, _OBJECTIVE}, budget)
+    projector = _Projector(symbols, {*reals, _OBJECTIVE}, few, budget)
     branches = [_first_branch(problem, names, reals, symbols)]
     scenarios: list[Scenario] = []
     while branches:
@@ -64,7 +78,7 @@ def closed_form(problem: Problem, rows: Sequence[str], budget: Budget) -> Formul
                 elif outcome is not None:
                     following.append(outcome)
                 if len(following) + len(scenarios) > _MOST_BRANCHES:
-                    raise TooManyScenariosError
+                    raise _TooLargeError
         branches = _unbeaten_branches(following, budget)
     return Formula(symbols, _unbeaten_scenarios(scenarios, budget), names)
 
@@ -104,19 +118,20 @@ class _Plan:
 
 
 class _Projector:
-    def __init__(self, symbols: Symbols, reals: set[str], budget: Budget) -> None:
-        self.symbols, self.reals, self.budget = symbols, reals, budget
+    def __init__(self, symbols: Symbols, reals: set[str], few: int, budget: Budget) -> None:
+        self.symbols, self.reals, self.few, self.budget = symbols, reals, few, budget
         self.tidier = Tidier(symbols, reals, budget)
 
     def advance(self, branch: Branch) -> Iterator[Branch | Scenario | None]:
         """The branches that one more step gives, or the finished scenario. None stands for an empty one."""
-        if branch.equations:
+        reals = [name for name in branch.variables if name in self.reals and name != _OBJECTIVE]
+        if not reals and (plan := _with_few_values(branch, self.few)) is not None and plan.values is not None:
+            yield from self._counted(plan, plan.values)
+        elif branch.equations and (not reals or any(form[name] for form in branch.equations for name in reals)):
             yield self._without_equation(branch)
-        elif reals := [name for name in branch.variables if name in self.reals and name != _OBJECTIVE]:
+        elif reals:
             name = min(reals, key=lambda name: _growth(branch.rows, name))
             yield self._combined(branch, name, 1)
-        elif (plan := _with_few_values(branch)) is not None and plan.values is not None:
-            yield from self._counted(plan, plan.values)
         elif len(branch.variables) == sum(bool(branch.objective.form[name]) for name in branch.variables) <= 1:
             yield self._finished(branch)
         elif _OBJECTIVE in branch.variables:
@@ -193,7 +208,7 @@ class _Projector:
 
     def _counted(self, plan: _Plan, values: range) -> Iterator[Branch | None]:
         if values.stop - values.start > _MOST_BRANCHES:
-            raise TooManyScenariosError
+            raise _TooLargeError
         for value in values:
             yield self.tidier.cleaned(plan.branch.solved(plan.variable, Form({plan.variable: 1}, -value)))
 
@@ -203,7 +218,7 @@ class _Projector:
             return
         sizes = [vector[place] for place, vector in enumerate(plan.lattice)]
         if math.prod(sizes) > _MOST_BRANCHES:
-            raise TooManyScenariosError
+            raise _TooLargeError
         coordinates = _in_basis(plan.others, plan.lattice)
         for offsets in itertools.product(*map(range, sizes)):
             coset = {
@@ -220,7 +235,7 @@ class _Projector:
 
     def _combined(self, branch: Branch, name: str, sign: int) -> Branch | None:
         if len(branch.rows) + (growth := _growth(branch.rows, name)) > _MOST_ROWS:
-            raise TooManyScenariosError
+            raise _TooLargeError
         self.budget.spend(20 * (len(branch.rows) + growth))
         rows = self._with_rounded_side(branch, name, sign).rows
         near, far = ([row for row in rows if row[name] * side > 0] for side in (sign, -sign))
@@ -249,18 +264,18 @@ def _growth(rows: Sequence[Form], name: str) -> int:
     return lowers * uppers - lowers - uppers
 
 
-def _with_few_values(branch: Branch) -> _Plan | None:
-    """A variable whose stated bounds leave so few values that no other step could be simpler."""
+def _with_few_values(branch: Branch, few: int) -> _Plan | None:
+    """The integer whose stated bounds leave the fewest values, if they are few."""
     sides: dict[str, dict[bool, int]] = defaultdict(dict)
     for row in branch.rows:
         if len(row.terms) == 1:
             ((name, value),) = row.terms.items()
             sides[name][value > 0] = row.constant // abs(value)
     bounded = [name for name in branch.variables if len(sides[name]) == 2 and name != _OBJECTIVE]
-    name = min(bounded, key=lambda name: sum(sides[name].values()), default=None)
-    if name is None or sum(sides[name].values()) >= (_FEW_MIXED_VALUES if _OBJECTIVE in branch.variables else 2):
+    best = min(bounded, key=lambda name: sum(sides[name].values()), default=None)
+    if best is None or sum(sides[best].values()) >= few:
         return None
-    return _Plan(0, branch, name, range(-sides[name][True], sides[name][False] + 1))
+    return _Plan(0, branch, best, range(-sides[best][True], sides[best][False] + 1))
 
 
 def _lattice(bounds: Sequence[Form], name: str, others: Sequence[str]) -> list[list[int]]:

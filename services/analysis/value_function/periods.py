@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from math import lcm
+from math import isqrt, lcm
 
 from flint import fmpz
 
@@ -22,6 +22,8 @@ from services.model.numbers import ZERO
 from services.projection.forms import Form
 
 _WORK_PER_OPERATION = 0.06
+# Factoring cannot be interrupted, so it is paid for first. This much ends any attempt.
+_FACTORING_WORK = 10**7
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +51,7 @@ def eventual_period(formula: Formula, row: str, step: Fraction, budget: Budget) 
     None if the model ends up infeasible.
     """
     common, zones = _structure(formula, row, step, budget)
+    budget.spend(min(isqrt(common), _FACTORING_WORK))
     units = [step.numerator * (other == row) for other in formula.symbols.changes.values()]
 
     @cache

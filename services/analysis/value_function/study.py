@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
@@ -17,7 +16,7 @@ from services.analysis.value_function.answer import (
     ValueAt,
     ValueFunction,
 )
-from services.analysis.value_function.closed_form import MOST_VARIABLES, TooManyScenariosError, closed_form
+from services.analysis.value_function.closed_form import MOST_VARIABLES, closed_form
 from services.analysis.value_function.family import Family
 from services.analysis.value_function.formula import Formula
 from services.analysis.value_function.linear import LinearProgram
@@ -36,8 +35,8 @@ from services.solve.solver import Status
 # The default range reaches this many steps each way.
 NEARBY = 10
 # The relaxation's values come before the optimum for this long, so that a hard model still gets its bounds.
-_EARLY_LINEAR_SECONDS = 2.0
-_FORMULA_SECONDS = 1.0
+_EARLY_LINEAR_SECONDS = 0.3
+_FORMULA_SECONDS = 0.8
 _LINEAR_FORMULA_SECONDS = 0.3
 _ROW_FORMULA_SECONDS = 0.3
 _PERIOD_SECONDS = 0.5
@@ -194,11 +193,6 @@ class _Study:
         self._report(objective=approximate(answer.objective))
         return hit
 
-    def _attempt_formula(self, problem: Problem, rows: Sequence[str], seconds: float) -> Formula | None:
-        with suppress(TooManyScenariosError), self.budget.attempt(seconds):
-            return closed_form(problem, rows, self.budget)
-        return None
-
     def _why_no_formula(self) -> str | None:
         """A reason that shows without trying."""
         if not self.options.formula:
@@ -215,7 +209,7 @@ class _Study:
             answer.formula_omitted = reason
             return
         self._report(stage="formula")
-        family.formula = linear = self._attempt_formula(family.problem, self.symbolic, _FORMULA_SECONDS)
+        family.formula = linear = closed_form(family.problem, self.symbolic, self.budget, _FORMULA_SECONDS)
         if family.formula is None:
             advice = "; it may be within reach for fewer rows" if len(self.symbolic) > 1 else ""
             answer.formula_omitted = f"the elimination has too many scenarios or rows{advice}"
@@ -223,7 +217,7 @@ class _Study:
             answer.formula = written(family.formula, sign)
             answer.formula_omitted = None if answer.formula else f"it has over {MOST_TERMS} terms"
         if family.problem.integers:
-            linear = self._attempt_formula(family.problem.relaxed(), self.symbolic, _LINEAR_FORMULA_SECONDS)
+            linear = closed_form(family.problem.relaxed(), self.symbolic, self.budget, _LINEAR_FORMULA_SECONDS)
         answer.lp_formula = None if linear is None else written(linear, sign)
 
     def _evaluate(self) -> None:
@@ -257,7 +251,7 @@ class _Study:
     def _summarise(self, name: str, present: Hit) -> None:
         sweep, row, prices = self.sweeps[name], self.answer.rows[name], self.prices[name]
         endless = bool(sweep.loosens) and prices[-sweep.loosens] == 0
-        free = free_tightening(sweep, present) * self.step if sweep.loosens and not endless else None
+        free = free_tightening(sweep, present, NEARBY) * self.step if sweep.loosens and not endless else None
         if (better := next_improvement(sweep, present, prices, NEARBY)) is not None:
             row.next_improvement = Improvement(better.place * self.step, present.value - better.value, better.point)
         row.summarised, row.free_tightening, row.tightens_freely = True, free, endless
@@ -268,7 +262,7 @@ class _Study:
         for name, row in self.answer.rows.items():
             formula, reason = self.family.formula, self._why_no_formula()
             if formula is None and reason is None and len(self.symbolic) > 1 and failures < _ROW_FORMULA_FAILURES:
-                formula = self._attempt_formula(self.family.problem, [name], _ROW_FORMULA_SECONDS)
+                formula = closed_form(self.family.problem, [name], self.budget, _ROW_FORMULA_SECONDS)
                 failures += formula is None
             if formula is None:
                 row.periods = Periods(omitted=reason or "they come from a closed form, which is out of reach")

@@ -1,7 +1,8 @@
 """The planner's two questions about a row, answered by searches that no range limits.
 
-Both gallop outwards and then bisect, and let each solution's own reach skip ahead. Distances count steps from
-the present right-hand side in one direction.
+Both gallop outwards and then bisect. Each solution's own reach skips ahead and often lands on the answer, so every
+other solve tries to confirm that. Where the objective's values lie on a grid, one solve with a cap on the objective
+replaces all that. Distances count steps from the present right-hand side in one direction.
 """
 
 from fractions import Fraction
@@ -14,7 +15,7 @@ _GROWTH = 8
 _LOOK_AHEAD = 1000
 
 
-def free_tightening(sweep: Sweep, present: Hit) -> int:
+def free_tightening(sweep: Sweep, present: Hit, nearby: int) -> int:
     """The most steps by which an inequality can tighten with the same optimum. There must be a most."""
     direction = -sweep.loosens
 
@@ -28,14 +29,16 @@ def free_tightening(sweep: Sweep, present: Hit) -> int:
                 )
         return distance
 
-    free, costly, leap = reached(present), None, 1
+    free, costly, confirm = reached(present), None, True
     while costly is None or costly > free + 1:
-        distance = free + leap if costly is None else (free + costly) // 2
+        distance = free + 1 if confirm else (free + 1) * _GROWTH if costly is None else (free + costly) // 2
         hit = sweep.best(direction * distance, direction * distance)
         if hit is not None and hit.value <= present.value:
-            free, leap = reached(hit), leap * _GROWTH
+            free, confirm = reached(hit), not confirm
+            if free > nearby and sweep.can_cap:
+                return max(free, direction * (sweep.tightest(present.value) or 0))
         else:
-            costly = distance
+            costly, confirm = distance, not confirm
     return free
 
 
@@ -75,6 +78,9 @@ def _nearest_better(
 
     near, far = 1, width if limit is None else limit
     found = better(near, far)
+    if found is None and sweep.can_cap:
+        place = sweep.tightest(value - (sweep.envelope.spacing or 0))
+        return None if place is None or place * direction <= far else sweep.best(place, place)
     while found is None:
         if limit is not None:
             return None

@@ -20,6 +20,8 @@ from services.model.problem import Constraint, Point, Problem, Variable, evaluat
 from services.solve.search import objective_step
 
 MOST_STEPS = 20_000
+# A formula is asked about each place of an equation, until so many in a row are infeasible that a solve may skip more.
+_MISSES_BEFORE_SOLVE = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +70,7 @@ class Sweep:
 
     def settle(self, low: int, high: int) -> bool:
         """Find the optimum at every place of an interval that is in the range. False if it has too many steps."""
-        previous, leap = None, 0
+        previous, leap, misses = None, 0, 0
         while (cell := self.envelope.nearest_open(low, high)) is not None:
             self.family.budget.spend(50)
             if len(self.envelope.settled) > MOST_STEPS:
@@ -76,7 +78,12 @@ class Sweep:
             slope = ZERO if cell.upper is None else cell.upper.slope
             if self._drop_unreachable(cell):
                 continue
+            if not self.loosens and self.whole and self.family.formula and misses < _MISSES_BEFORE_SOLVE:
+                place = min(max(0, cell.low), cell.high)
+                misses = misses + 1 if self._probe(place, place, ZERO) is None else 0
+                continue
             if slope or not self.loosens:
+                misses = 0
                 self._probe(cell.low, cell.high, slope)
                 continue
             # Where ties give up little slack at a time, leap ahead: equal values at two places fix all between.
@@ -101,6 +108,21 @@ class Sweep:
             return None
         value, place, witness = min(ends, key=lambda end: (end[0], abs(end[1])))
         return Hit(place, witness.at(place), value)
+
+    @property
+    def can_cap(self) -> bool:
+        """Whether `tightest` applies and pays. A cap off a grid would be at the mercy of a back end's tolerance."""
+        return bool(self.loosens) and self.envelope.spacing is not None and self.family.formula is None
+
+    def tightest(self, cap: Fraction) -> int | None:
+        """The tightest place of an inequality at which the objective can be at most `cap`. It must not be endless."""
+        model = self.family.problem
+        rows = [other for other in model.constraints if other is not self.row]
+        rows.append(Constraint(model.fresh_row_name("cap"), model.objective, "<=", cap - model.constant))
+        answer = self.family.solve(Problem(model.variables, rows, self.row.terms, "min" if self.loosens > 0 else "max"))
+        if answer.stopped_by is not None:
+            raise Stopped(answer.stopped_by)
+        return None if answer.solution is None else self._places_of(answer.solution)[self.loosens < 0]
 
     def is_ever_feasible(self) -> bool:
         if any(part.line is not None for part in self.envelope.settled):
