@@ -42,11 +42,15 @@ KNAPSACK = [1, 5, 15, 47, 102, 276, 578, 1261, 2465, 5362, 9285, 18900, 33269, 5
 KNAPSACK += [775710, 1239710, 1956334, 3210736, 4660786, 7297823, 10997235, 16536803]
 # The thesis's rounds, first bound, last bound and last columns.
 TABLE_4_7 = {"p0033": (120, 2520.6, 2840.6, 653), "lseu": (80, 837.0, 1009.3, 490)}
+# The thesis starts from CPLEX's presolve, or from some of its cuts. We start from ours, without covers and with them.
+PROBING = ["tightening", "implied-bound", "clique"]
+COVERS = [*PROBING, "lifted-cover"]
 AFTER_CUTS = [
-    ("p0548", ["tightening"], (130, 7665.6, 8047.7, 4355)),
-    ("p2756", ["tightening"], (150, 2808.8, 2863.3, 2939)),
-    ("p0201", ["tightening", "lifted-cover"], (22, 7185.0, 7290.6, 655)),
-    ("p0548", ["tightening", "clique", "implied-bound"], (53, 8135.6, 8237.0, 1934)),
+    ("p0548", PROBING, (130, 7665.6, 8047.7, 4355)),
+    ("p0548", COVERS, (53, 8135.6, 8237.0, 1934)),
+    ("p2756", PROBING, (150, 2808.8, 2863.3, 2939)),
+    ("p2756", COVERS, (150, 2808.8, 2863.3, 2939)),
+    ("p0201", COVERS, (22, 7185.0, 7290.6, 655)),
 ]
 AUGMENTATIONS = {"lseu": (1660, 1303), "p0282": (366777, 322538)}
 STARTS = 4
@@ -183,7 +187,7 @@ def after_cuts():
         cutting = loop.CutLoop(problem, loop.CutOptions(families), Budget())
         cutting.run()
         stronger = report.strengthened(problem, report.findings(problem, cutting).cuts)
-        compare((name, ", ".join(families)), stronger, thesis, None)
+        compare((name, "with covers" if families is COVERS else "without covers"), stronger, thesis, None)
 
 
 def bad_starts(problem, at_least):

@@ -19,6 +19,7 @@ from services.cuts.safe_bound import ProvedBound
 from services.cuts.selection import find_cuts, select
 from services.cuts.snapshot import Floats, Snapshot
 from services.cuts.tightening import round_bounds, tighten_bounds, tighten_rows
+from services.exact.linear_program import has_crossed_bounds
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
 
@@ -153,7 +154,7 @@ class CutLoop:
         return crossed
 
     def _solve_first(self, relaxation: Relaxation) -> Optimum | None:
-        optimum = relaxation.solve()
+        optimum = None if has_crossed_bounds(self.problem) else relaxation.solve()
         if optimum is not None:
             basic = np.flatnonzero(relaxation.basic()[: len(self.model.names)]).tolist()
             self.first = relaxation.prove(optimum, basic) or relaxation.prove(optimum)

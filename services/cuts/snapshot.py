@@ -77,6 +77,11 @@ class Snapshot:
         return np.asarray(self.distance[self.width :] / self.norms[self.width :])
 
     @cached_property
+    def current(self) -> Flags:
+        """The rows that no tighter form has replaced."""
+        return np.array([not row.superseded for row in self.rows], np.bool_)
+
+    @cached_property
     def structural(self) -> Flags:
         """The rows of the model, each in its tightest form."""
         return np.array([not row.superseded and row.family in ("", "tightening") for row in self.rows], np.bool_)

@@ -92,6 +92,11 @@ def test_a_time_limit_leaves_a_result_that_verifies():
     assert checked("cuts", problem, result).wrong == []
 
 
+def test_a_model_with_no_rows():
+    document = {"variables": {"x": {"lower": "1/2"}, "y": {"upper": "5/2"}}, "objective": {"x": 1, "y": -1}}
+    assert run("cuts", document)["bound"] == run("cuts", document, point={"x": "3/2"})["bound"] == -1
+
+
 def test_relaxations_without_an_optimum():
     unbounded = run("cuts", oracle.lp("Maximize; x + y; Subject To; c: 2 x - 2 y <= 1; General; x y"))
     assert (unbounded["ending"], unbounded["bound"]) == ("unbounded", None)

@@ -15,7 +15,7 @@ _BATCH = 200
 
 
 def separate(view: Snapshot) -> Iterator[Recipe]:
-    short_cuts = (view.lengths <= _LONGEST_CUT) & (view.slack < 1e-6) & [not row.superseded for row in view.rows]
+    short_cuts = (view.lengths <= _LONGEST_CUT) & (view.slack < 1e-6) & view.current
     first_rows = np.flatnonzero((view.structural & (view.slack <= _LARGEST_SLACK)) | short_cuts)
     cancelling = view.structural & ~view.is_variable_bound
     usable = np.flatnonzero(cancelling[view.owners] & ~view.whole[view.columns])

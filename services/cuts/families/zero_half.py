@@ -21,7 +21,7 @@ _LARGEST_WEIGHT = 0.98
 
 def separate(view: Snapshot) -> Iterator[Recipe]:
     width = view.width
-    usable = view.whole[width:] & (view.distance[width:] < _LARGEST_WEIGHT) & [not row.superseded for row in view.rows]
+    usable = view.whole[width:] & (view.distance[width:] < _LARGEST_WEIGHT) & view.current
     places = np.flatnonzero(usable & (view.row_sums(view.distance[view.columns] > 1e-6) > 0))
     places = places[np.lexsort((view.lengths[places], view.distance[width + places]))][:_MOST_ROWS]
     equations = np.flatnonzero(usable & (view.lower[width:] == view.upper[width:]))[:_MOST_ROWS]
