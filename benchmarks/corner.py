@@ -46,7 +46,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     generator = random.Random(parser.parse_args().seed)
     problems = {f"knapsack of {count}": knapsack_cone(generator, count, 1_000_003) for count in (3, 20, 200, 2000)}
-    problems["knapsack of 200, equal costs"] = knapsack_cone(generator, 200, 1_000_003, spread=0)
+    problems["knapsack of 2000, equal costs"] = knapsack_cone(generator, 2000, 1_000_003, spread=0)
     problems["knapsack of 20, larger"] = knapsack_cone(generator, 20, 9_999_991)
     problems["cone of 8, 1000 x 1000"] = cone_with_group(generator, 8, [1000, 1000])
     problems["cone of 12, 10^6"] = cone_with_group(generator, 12, [10] * 6)

@@ -1,7 +1,8 @@
 """Projection beside isl: the same set, the time, and the number of pieces.
 
 Run with `python -m benchmarks.projection [--seed N] [--each]`. isl's time is that of `project_out`,
-`compute_divs` and `coalesce`. Its pieces may use floor terms, which ours may not.
+`compute_divs` and `coalesce`. Its pieces may use floor terms, which ours may not. Our time includes a
+witness for each piece.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from tests.projection.models import in_pieces, isl_set, isl_union, random_system
 
 LIMIT_SECONDS = 10
 PEER_SECONDS = 4
+REPEATED_SECONDS = 0.1
 
 
 def ours(problem, keep):
@@ -43,6 +45,12 @@ def theirs(problem, keep):
     result = whole.project_out(islpy.dim_type.set, len(keep), len(problem.variables) - len(keep))
     result = result.compute_divs().coalesce()
     return {"seconds": time.thread_time() - started, "pieces": result.n_basic_set(), "set": str(result)}
+
+
+def warm(function, problem, keep):
+    """A short run is repeated, because the first one in a forked process mostly pays for copying its pages."""
+    first = function(problem, keep)
+    return function(problem, keep) if first and first["seconds"] < REPEATED_SECONDS else first
 
 
 def same_points(first, second):
@@ -66,8 +74,8 @@ def same_by_solving(problem, keep):
 
 
 def compare(problem, keep):
-    mine = measure(ours, problem, keep, limit=LIMIT_SECONDS).value
-    peer = measure(theirs, problem, keep, limit=PEER_SECONDS).value
+    mine = measure(warm, ours, problem, keep, limit=LIMIT_SECONDS).value
+    peer = measure(warm, theirs, problem, keep, limit=PEER_SECONDS).value
     same = mine and peer and measure(same_points, mine["set"], peer["set"], limit=LIMIT_SECONDS).value
     if mine and same is None:
         same = measure(same_by_solving, problem, keep, limit=10 * LIMIT_SECONDS).value

@@ -18,9 +18,8 @@ def check(problem: Problem, result: Json, report: Report) -> None:
     for number, (piece, conditions) in enumerate(zip(pieces or (), sets, strict=False), 1):
         if piece.get("witness") is not None:
             with report.claim(f"piece {number} holds a point of the model"):
-                require(
-                    is_feasible(conditions, feasible_point(problem, piece["witness"])), "its witness lies outside it"
-                )
+                witness = feasible_point(problem, piece["witness"])
+                require(is_feasible(conditions, witness), "its witness lies outside it")
     for number, entry in enumerate(result.get("points", ()), 1):
         if entry.get("belongs"):
             with report.claim(f"point {number} belongs"):

@@ -1,5 +1,6 @@
 """Cones against the published examples, brute force, and the exact branch-and-bound."""
 
+import heapq
 import itertools
 import math
 import random
@@ -12,7 +13,9 @@ from flint import fmpz_mat
 from benchmarks.corner_models import as_model, cone_with_group, knapsack_cone, random_cone
 from services.analysis.corner import corrections
 from services.analysis.corner.corner import corner
+from services.analysis.corner.paths import Distances
 from services.contracts.kinds.corner import CONTRACT
+from services.model.budget import Budget
 from services.model.errors import InputError
 from services.solve.solver import solve
 from services.verify.corner import check
@@ -172,6 +175,30 @@ def test_the_formula_solves_other_right_hand_sides():
             other = replace(problem, constraints=rows)
             assert oracle.satisfies(other, point)
             assert solved(other) == ("optimal", oracle.value(other, point))
+
+
+def test_shortest_paths_against_dijkstra():
+    generator = random.Random(5)
+    for factors in ([997], [4, 120], [2, 6, 30]) * 5:
+        elements = [tuple(map(generator.randrange, factors)) for _ in range(6)]
+        costs = [generator.randint(1, generator.choice([2, 50])) for _ in elements]
+        known, waiting = {}, [(0, (0,) * len(factors))]
+        while waiting:
+            distance, place = heapq.heappop(waiting)
+            if place not in known:
+                known[place] = distance
+                for element, cost in zip(elements, costs, strict=True):
+                    if (
+                        end := tuple((a + b) % size for a, b, size in zip(place, element, factors, strict=True))
+                    ) not in known:
+                        heapq.heappush(waiting, (distance + cost, end))
+        for target in generator.sample(sorted(known), 4):
+            distances = Distances(factors, elements, costs, Budget())
+            distances.fill(target)
+            path = distances.path(target).items()
+            assert sum(costs[index] * count for index, count in path) == known[target]
+            reached = [sum(elements[index][axis] * count for index, count in path) for axis in range(len(factors))]
+            assert tuple(total % size for total, size in zip(reached, factors, strict=True)) == target
 
 
 def test_a_group_of_a_million_by_paths_and_by_the_lattice(monkeypatch):

@@ -8,10 +8,9 @@ its last vectors. Branching on those first is Lenstra's idea, as in the reformul
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import fmpq_mat
-
 from services.backends.reduction import lll
 from services.exact.integer import to_matrix, to_rows
+from services.exact.rational import from_flint
 from services.model.budget import Budget
 from services.model.mapping import Affine, Reformulation, substitute
 from services.model.problem import FREE_INTEGER, Problem, Terms, Variable
@@ -71,12 +70,16 @@ def over_reduced_basis(congruences: Sequence[Congruence], costs: Terms, budget: 
 
 def _near_apex(basis: list[list[int]], point: list[int], weights: list[int], budget: Budget) -> list[int]:
     """A nonnegative point of the coset: round the points of the simplex's axis, further and further out."""
-    matrix = to_matrix(basis)
-    inverse, depth = matrix.inv(), min(weights)
+    matrix, top = to_matrix(basis), _WEIGHT_PRECISION * max(weights)
+    axis, start = (
+        [from_flint(share) for share in matrix.transpose().solve(to_matrix([vector]).transpose()).entries()]
+        for vector in ([top // weight for weight in weights], point)
+    )
+    depth = min(weights)
     while True:
-        budget.spend(20 + len(basis) ** 2)
-        gap = to_matrix([[depth // weight - value for weight, value in zip(weights, point, strict=True)]])
-        (move,) = to_rows(to_matrix([[int(share.round()) for share in (fmpq_mat(gap) * inverse).entries()]]) * matrix)
+        budget.spend(20 + 5 * len(basis) + len(basis) ** 2 / 10)
+        steps = [round(along * depth / top - share) for along, share in zip(axis, start, strict=True)]
+        (move,) = to_rows(to_matrix([steps]) * matrix)
         moved = [value + step for value, step in zip(point, move, strict=True)]
         if min(moved) >= 0:
             return moved

@@ -2,8 +2,9 @@
 
 This is Gomory's group problem as a shortest path from zero. The generators commute, so they can be taken one at a
 time, and all multiples of one by doubling: shift the whole table of distances by it, by twice it, and so on. Each
-shift is a pass over an array in memory order. A generator is skipped if the cheaper ones already reach its element
-for no more, and the search ends at the first that costs as much as the best path to the target.
+shift is a pass over an array in memory order, or over the few entries that could still beat the best path to the
+target. A generator is skipped if the cheaper ones already reach its element for no more, and the search ends at the
+first that costs as much as that path.
 """
 
 import math
@@ -19,6 +20,8 @@ Element = tuple[int, ...]
 # The sum of two distances must fit a machine integer.
 FAR = 2**62 - 1
 _ENTRIES_PER_WORK = 500
+# Moving one entry by its index costs about as much as moving this many in order.
+_SPARSE_SHARE = 10
 
 
 class Distances:
@@ -42,13 +45,13 @@ class Distances:
         """Find the distance of the target, or with None of every element."""
         for number, index in enumerate(sorted(range(len(self.costs)), key=self.costs.__getitem__)):
             element, cost = self.generators[index], self.costs[index]
-            if cost >= (FAR if target is None else self.distance(target)):
+            if cost >= self._limit(target):
                 return
             if cost < self.distance(element):
                 report(generators_done=number)
                 self.used.append(index)
-                while cost <= (FAR if target is None else self.distance(target)) and cost < self.distance(element):
-                    self._shift(element, cost)
+                while cost <= (limit := self._limit(target)) and cost < self.distance(element):
+                    self._shift(element, cost, limit)
                     element, cost = tuple(2 * residue for residue in element), 2 * cost
 
     def path(self, target: Element) -> dict[int, int] | None:
@@ -69,7 +72,25 @@ class Distances:
                 counts[index], target = low, _less(target, low, element)
         return counts
 
-    def _shift(self, element: Element, cost: int) -> None:
+    def _limit(self, target: Element | None) -> int:
+        return FAR if target is None else self.distance(target)
+
+    def _shift(self, element: Element, cost: int, limit: int) -> None:
+        """Let each path take one more step. Those that would then pass the limit need not."""
+        self.budget.spend(10 + len(self.table) / _ENTRIES_PER_WORK / 4)
+        near = self.table <= limit - cost
+        if np.count_nonzero(near) * _SPARSE_SHARE * len(self.factors) > len(near):
+            return self._shift_all(element, cost)
+        sources = np.flatnonzero(near)
+        self.budget.spend(len(sources) * len(self.factors) / 50)
+        ends, stride = np.zeros_like(sources), 1
+        for residue, factor in zip(element[::-1], self.factors[::-1], strict=True):
+            ends += (sources // stride + residue % factor) % factor * stride
+            stride *= factor
+        self.table[ends] = np.minimum(self.table[ends], self.table[sources] + cost)
+        return None
+
+    def _shift_all(self, element: Element, cost: int) -> None:
         moved, before = self.table + cost, 1
         for residue, factor in zip(element, self.factors, strict=True):
             if residue % factor:

@@ -15,7 +15,7 @@ from services.solve.solver import Answer, solve
 
 
 class Family:
-    """`problem` is a minimisation without congruences. `on_solve` is called before each solve."""
+    """`problem` is a minimisation without congruences. `on_solve` is called before each solve or evaluation."""
 
     def __init__(self, problem: Problem, budget: Budget, on_solve: Callable[[], None] = lambda: None) -> None:
         self.problem, self.budget, self.on_solve = problem, budget, on_solve

@@ -156,8 +156,8 @@ class ValueFormula(Output):
 
 class ValueFunctionResult(Result):
     status: Status = Field("unknown", description="That of the model as it stands.")
-    objective: Number | None = Field(None, description="Its optimum.")
-    solution: Solution | None = Field(None, description="It attains the optimum.")
+    objective: Number | None = Field(None, description="Its optimum, or the best value found if `feasible`.")
+    solution: Solution | None = Field(None, description="It attains the objective.")
     lp_bound: Number | None = Field(None, description="The optimum of its linear relaxation.")
     proof: Literal["exact", "numerical"] | None = Field(
         None, description="The weakest of the proofs behind the values."
