@@ -4,10 +4,11 @@ See Louveaux, "Exploring Structure and Reformulations in Different Integer Progr
 present point each variable can step up or down. Modulo a small number, the steps of a row's variables and its slack
 form a group problem, and the disaggregated formulation has a column for each irreducible solution. Those are far too
 many to list, so we visit them implicitly, as the source suggests: a vector grows by a step that repairs a row which it
-breaks, for as long as no part of it sums to zero. The search is in floats, so its caller must check what it finds.
+breaks, for as long as no part of it sums to zero. The search is in floats, and each step is then taken exactly.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -15,8 +16,6 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from services.cuts.rows import to_float
-from services.exact.rational import to_flint
 from services.groups.relaxation import of_sum
 from services.model.budget import Budget
 from services.model.numbers import ONE, common_divisor
@@ -26,6 +25,7 @@ _STEPS_PER_WORK = 150
 _TOLERANCE = 0.5
 # No vector is this long, so a bound this far away is as good as none.
 _FAR = 1000
+_LARGEST_FLOAT = 10**100
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,34 +39,56 @@ class Reach:
 class Neighbourhood:
     """Move 2j raises variable j and move 2j + 1 lowers it. Side 0 is the objective, which must fall."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, point: Point, budget: Budget) -> None:
         """`problem` is a rounded minimisation over integers, without congruences."""
-        self._problem, self._budget = problem, budget
+        self._problem, self._budget, self.point = problem, budget, dict(point)
         self._names = list(problem.variables)
         self._index = {name: column for column, name in enumerate(self._names)}
-        self._sides: list[tuple[Terms, Fraction, Fraction | None]] = []
+        self._entries: dict[str, dict[int, int]] = {name: {} for name in self._names}
+        self._exact_rooms: list[int] = []
         triples = []
-        for terms, sign, side in _sides(problem):
-            budget.spend(10 + 8 * len(terms))
+        for place, (terms, sign, side) in enumerate(_sides(problem)):
+            budget.spend(10 + 10 * len(terms))
             unit = sign * (common_divisor(terms.values()) or ONE)
             for name, value in terms.items():
-                move, entry = 2 * self._index[name], to_float(to_flint(value / unit))
-                triples += [(move, len(self._sides), entry), (move + 1, len(self._sides), -entry)]
-            self._sides.append((terms, unit, side))
+                entry = self._entries[name][place] = int(value / unit)
+                move, size = 2 * self._index[name], _as_float(entry)
+                triples += [(move, place, size), (move + 1, place, -size)]
+            self._exact_rooms.append(-1 if side is None else (side - evaluate(terms, point)) // unit)
         table = np.array(sorted(triples), np.float64).reshape(len(triples), 3)
         moves, sides, entries = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2].copy()
         self._by_move = (np.searchsorted(moves, np.arange(2 * len(self._names) + 1)), sides, entries)
         costs = np.bincount(moves, entries * (sides == 0), 2 * len(self._names))
         order = np.lexsort((costs[moves], sides))
         self._repairs: tuple[Any, ...] = tuple(array[order[entries[order] < 0]] for array in (moves, sides, -entries))
-        self._rooms, self._caps = np.zeros(len(self._sides)), np.zeros(2 * len(self._names), np.int64)
+        self._rooms = np.array([_as_float(room) for room in self._exact_rooms])
+        self._caps = np.array([cap for name in self._names for cap in self._caps_of(name)], np.int64)
 
-    def centre(self, point: Point) -> None:
-        self._budget.spend(100 + 2 * len(self._by_move[1]) + 5 * len(self._caps))
-        rooms = [-ONE if side is None else (side - evaluate(terms, point)) / unit for terms, unit, side in self._sides]
-        self._rooms = np.array([to_float(to_flint(room)) for room in rooms])
-        ends = [(point[name], end) for name, one in self._problem.variables.items() for end in (one.upper, one.lower)]
-        self._caps = np.array([_FAR if end is None else min(int(abs(end - at)), _FAR) for at, end in ends], np.int64)
+    def advance(self, vector: Mapping[str, int]) -> bool:
+        """Add a vector as often as the model allows, in exact arithmetic. Return whether that improved the point."""
+        uses: dict[int, int] = defaultdict(int)
+        limits = []
+        for name, change in vector.items():
+            self._budget.spend(10 + len(self._entries[name]))
+            variable = self._problem.variables[name]
+            if (end := variable.upper if change > 0 else variable.lower) is not None:
+                limits.append((end - self.point[name]) // change)
+            for side, entry in self._entries[name].items():
+                uses[side] += entry * change
+        limits += [self._exact_rooms[side] // use for side, use in uses.items() if side and use > 0]
+        if uses.pop(0, 0) >= 0 or not (times := min(limits, default=0)):
+            return False
+        for side, use in uses.items():
+            self._exact_rooms[side] -= times * use
+            self._rooms[side] = _as_float(self._exact_rooms[side])
+        for name, change in vector.items():
+            self.point[name] += times * change
+            self._caps[2 * self._index[name] : 2 * self._index[name] + 2] = self._caps_of(name)
+        return True
+
+    def _caps_of(self, name: str) -> list[int]:
+        ends = self._problem.variables[name].upper, self._problem.variables[name].lower
+        return [_FAR if end is None else min(int(abs(end - self.point[name])), _FAR) for end in ends]
 
     def search(self, row: Constraint | None, modulus: int, reach: Reach) -> dict[str, int] | None:
         """The best augmenting vector found. Without a row, it may be any sum of irreducible solutions."""
@@ -88,6 +110,10 @@ class Neighbourhood:
         for move in best.tolist():
             vector[self._names[move // 2]] = vector.get(self._names[move // 2], 0) + (-1 if move % 2 else 1)
         return vector or None
+
+
+def _as_float(value: int) -> float:
+    return float(max(-_LARGEST_FLOAT, min(value, _LARGEST_FLOAT)))
 
 
 def _sides(problem: Problem) -> Iterator[tuple[Terms, int, Fraction | None]]:
@@ -182,5 +208,5 @@ def _deepen(by_move: Any, repairs: Any, rooms: Any, caps: Any, group: Any, lengt
 
 def warm_up() -> None:
     """Compile the search, or load it from the cache."""
-    neighbourhood = Neighbourhood(Problem({}), Budget())
+    neighbourhood = Neighbourhood(Problem({}), {}, Budget())
     neighbourhood.search(None, 0, Reach(1, 1))

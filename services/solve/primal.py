@@ -9,7 +9,6 @@ from services.exact.linear_program import LinearSolution, solve_relaxation
 from services.groups.tableau import IntegerTableau
 from services.model.budget import Budget
 from services.model.certificates import Ray
-from services.model.check import is_feasible
 from services.model.errors import UnsupportedError
 from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import Problem, combine
@@ -28,7 +27,9 @@ class Ascent:
     def __init__(self, search: Search, problem: Problem, point: dict[str, Fraction]) -> None:
         self.search, self.problem, self.point = search, problem, point
         self.improvements: list[dict[str, object]] = []
-        search.findings.extras.update(start_objective=self._objective(), improvements=self.improvements)
+        search.findings.extras.update(
+            start_objective=search.findings.sign * problem.value_at(point), improvements=self.improvements
+        )
 
     @property
     def proved(self) -> bool:
@@ -37,17 +38,20 @@ class Ascent:
 
     def move_to(self, point: dict[str, Fraction], by: str, **details: object) -> bool:
         """Take a point if it is feasible and better."""
-        findings = self.search.findings
-        problem = self.problem
-        self.search.budget.spend(50 + 3 * problem.nonzeros + 5 * len(point))
-        if problem.value_at(point) >= problem.value_at(self.point) or not is_feasible(problem, point):
+        findings, value = self.search.findings, self.problem.value_at(point)
+        self.search.budget.spend(50 + self.problem.nonzeros + 3 * len(point))
+        if self.search.best is not None and value >= self.search.best:
             return False
         changes = {name: point[name] for name in findings.problem.variables if point[name] != self.point[name]}
+        # The record comes first, since a feasible offer publishes the answer at once.
+        listed = len(self.improvements)
+        if listed < _IMPROVEMENTS_LISTED:
+            self.improvements.append({"objective": findings.sign * value, "by": by, **details, "changes": changes})
+        if not self.search.offer(point):
+            del self.improvements[listed:]
+            return False
         self.point = point
-        if len(self.improvements) < _IMPROVEMENTS_LISTED:
-            self.improvements.append({"objective": self._objective(), "by": by, **details, "changes": changes})
         self.search.progress.report(stage=by)
-        self.search.offer(point)
         if findings.bound is not None:
             self.search.prove(findings.bound)
         return True
@@ -79,9 +83,6 @@ class Ascent:
                 reduced = combine([(ONE, program.objective), *((price, terms) for price, terms in prices if price)])
                 costs = [found.value + reduced.get(name, ZERO) for name in program.variables]
                 tableau.keep_columns([column for column, cost in enumerate(costs) if cost <= -1])
-
-    def _objective(self) -> Fraction:
-        return self.search.findings.sign * self.problem.value_at(self.point)
 
 
 def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent], bool]) -> Verdict:

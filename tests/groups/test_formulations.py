@@ -222,6 +222,11 @@ def test_the_dual_scheme_passes_the_thesis_on_p0033(tmp_path):
     assert relaxed.getObjVal() == pytest.approx(last.bound_approx)
 
 
+def test_the_dual_scheme_passes_the_thesis_on_lseu():
+    result = extended(data.model("miplib/lseu.mps"), "aggregated", rounds=25)[0]
+    assert 1009.3 < result["bound_approx"] <= 1120 and result["rounds"][-1]["columns"] <= 490
+
+
 def test_rounds_on_mixed_models_keep_the_optimum(seeds=range(40)):
     for seed in seeds:
         problem = oracle.random_problem(random.Random(seed), continuous=True, size=3)

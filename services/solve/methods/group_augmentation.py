@@ -6,15 +6,13 @@ leads to a better point, and start afresh from there. The source stops when no r
 irreducible solutions, and at last run its dual scheme, which may prove the point optimal or end at a better one.
 """
 
-import math
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 
 from services.groups.augmentation import Neighbourhood, Reach
 from services.groups.dual_scheme import DualScheme, prepared
 from services.groups.formulations import Style
-from services.model.problem import Constraint, Variable, evaluate
+from services.model.problem import Constraint
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
@@ -34,9 +32,8 @@ def solve(search: Search, options: SolveOptions) -> Verdict:
 
 
 def _improve(ascent: Ascent) -> bool:
-    neighbourhood = Neighbourhood(ascent.problem, ascent.search.budget)
+    neighbourhood = Neighbourhood(ascent.problem, ascent.point, ascent.search.budget)
     relaxations = [(row, modulus) for modulus in _MODULI for row in ascent.problem.constraints if len(row.terms) > 1]
-    neighbourhood.centre(ascent.point)
     while not ascent.proved:
         before = ascent.point
         for row, modulus in relaxations:
@@ -50,30 +47,12 @@ def _improve(ascent: Ascent) -> bool:
 
 def _augment(ascent: Ascent, neighbourhood: Neighbourhood, row: Constraint | None, modulus: int) -> bool:
     vector = neighbourhood.search(row, modulus, _IN_SUMS if row is None else _IN_A_ROW)
-    if vector is None:
+    if vector is None or not neighbourhood.advance(vector):
         return False
-    times = math.floor(min(_limits(ascent, vector), default=0))
-    point = {name: value + times * vector.get(name, 0) for name, value in ascent.point.items()}
     source = {} if row is None else {"row": row.name, "modulus": modulus}
-    if not ascent.move_to(point, "irreducible" if source else "sum of irreducibles", **source):
-        return False
-    neighbourhood.centre(point)
+    if not ascent.move_to(dict(neighbourhood.point), "irreducible" if source else "sum of irreducibles", **source):
+        raise AssertionError("an augmenting vector gave no better feasible point")
     return True
-
-
-def _limits(ascent: Ascent, vector: dict[str, int]) -> Iterator[Fraction]:
-    """How many times each bound and row allows the vector to be added."""
-    problem, point = ascent.problem, ascent.point
-    ascent.search.budget.spend(100 + 5 * problem.nonzeros)
-    moving: list[tuple[Variable | Constraint, Fraction, Fraction]] = [
-        (problem.variables[name], point[name], Fraction(change)) for name, change in vector.items()
-    ]
-    for row in problem.constraints:
-        if change := sum(row.terms[name] * step for name, step in vector.items() if name in row.terms):
-            moving.append((row, evaluate(row.terms, point), change))
-    for source, value, change in moving:
-        if (end := source.upper if change > 0 else source.lower) is not None:
-            yield (end - value) / change
 
 
 def _run_dual_scheme(ascent: Ascent) -> None:

@@ -2,8 +2,9 @@
 
 The method is Table 1.4 of Louveaux, "Exploring Structure and Reformulations in Different Integer Programming
 Algorithms": pivot where a column can move, and otherwise replace a blocked column by irreducible solutions. The source
-leaves the choice open. We take the column and row that involve the fewest other columns. When a better point rests
-on bounds, or the columns have multiplied, we start afresh from the model's own variables, as in its section 4.6.2.
+leaves the choice open. We take the column and row that involve the fewest other columns, and among those the least
+gain, which is soonest used up. When a better point rests on bounds, or the columns have multiplied, we start afresh
+from the model's own variables, as in its section 4.6.2.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
 _MOST_NEW_COLUMNS = 5000
-_IDLE_SECONDS = 10
+_IDLE_SECONDS = 15
 _FIRST_BOUND_AFTER = 8
 
 
@@ -52,7 +53,8 @@ def _work_on(ascent: Ascent, tableau: IntegerTableau) -> None:
         partners = (tableau.entries < 0).sum(axis=1)
         choices = np.where(tableau.blocking(improving), partners[:, None], tableau.width + 1)
         rows = choices.argmin(axis=0)
-        place = np.lexsort((tableau.entries[0, improving].argsort(kind="stable").argsort(), partners[rows]))[0]
+        ranks = zip(partners[rows].tolist(), (-tableau.entries[0, improving]).tolist(), strict=True)
+        place = min(zip(ranks, range(len(improving)), strict=True))[1]
         if not reformulate(tableau, improving[place], int(rows[place]), bounds):
             return
         steps, extras["reformulations"] = steps + 1, extras.get("reformulations", 0) + 1
