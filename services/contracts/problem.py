@@ -1,13 +1,14 @@
 """The forms of a model in a request, and the form in which results return one."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, NotRequired, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, StrictStr, Tag, TypeAdapter, with_config
 from typing_extensions import TypedDict
 
 from services.contracts.base import Name, Number, Output, validated
-from services.formats.builder import Reading
+from services.formats.builder import Reading, check_size
 from services.formats.json_model import write_constraint, write_named
 from services.formats.reader import read_document
 from services.model.problem import Constraint, Operator, Problem, Sense
@@ -103,7 +104,20 @@ def read_problem(document: object) -> Reading:
     """Check the shape of a request's `problem`, and read it."""
     keys = document.keys() if isinstance(document, Mapping) else set()
     shape: TypeAdapter[Any] = _TEXT if keys & {"text", "format"} else _MATRIX if keys & {"A", "b"} else _NAMED
+    if isinstance(document, Mapping):
+        _refuse_if_too_large(document)
     return read_document(validated(_KRONECKER if "kronecker" in keys else shape, document, "problem"))
+
+
+def _refuse_if_too_large(document: Mapping[str, Any]) -> None:
+    """Counting is many times quicker than checking. Whatever has the wrong shape is left to that."""
+    with suppress(TypeError, LookupError, AttributeError):
+        if "A" in document:
+            matrix = document["A"]
+            check_size(len(matrix[0]), len(matrix), sum(len(row) - row.count(0) - row.count("0") for row in matrix))
+        else:
+            rows = document.get("constraints") or ()
+            check_size(len(document["variables"]), len(rows), sum(len(row["terms"]) for row in rows))
 
 
 ProblemOutput = Annotated[

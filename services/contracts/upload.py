@@ -40,7 +40,8 @@ def assemble(upload: Upload) -> Any:
         document = {**inner, **document} if whole else {**document, "problem": inner}
     document.update((name, value) for name, value in upload.fields if name == "kind")
     if "kind" not in document:
-        raise InputError("say what to do with the problem, for example with ?kind=solve", field="kind")
+        cause = "this is no JSON request, so " if texts else ""
+        raise InputError(f"{cause}say what to do with the problem, for example with ?kind=solve", field="kind")
     contract = find_contract(document["kind"])
     if texts:
         document["problem"] = contract.from_files(texts)

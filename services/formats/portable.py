@@ -26,7 +26,8 @@ _RESERVED = {
     *(first for first, _ in TWO_WORD_SECTIONS),
     *"free marker name objsense rows columns rhs ranges endata bnd rng".split(),  # noqa: SIM905
 }
-_LONGEST_NAME = 200
+_LONGEST_NAME = 240
+_SHORTENED_NAME = 200  # leaves room for a mark and a number
 
 
 def portable(problem: Problem) -> Problem:
@@ -51,8 +52,9 @@ def safe_names(names: Iterable[str]) -> dict[str, str]:
 
 
 def _safe_name(name: str) -> str:
-    safe = _UNSAFE_CHARACTERS.sub("_", name.replace("[", "(").replace("]", ")"))[:_LONGEST_NAME]
-    return f"_{safe}" if not safe or _UNSAFE_START.match(safe) or safe.lower() in _RESERVED else safe
+    safe = _UNSAFE_CHARACTERS.sub("_", name.replace("[", "(").replace("]", ")"))
+    safe = safe if len(safe) <= _LONGEST_NAME else safe[:_SHORTENED_NAME]
+    return f"_{safe[:_SHORTENED_NAME]}" if not safe or _UNSAFE_START.match(safe) or safe.lower() in _RESERVED else safe
 
 
 def renamed(problem: Problem, columns: dict[str, str], rows: dict[str, str]) -> Problem:

@@ -22,12 +22,12 @@ from tests.formats.test_writing import one_sided
 from tests.support import oracle
 from tests.support.data import ROOT
 
-WORDS = [
-    *["-", "+", ".", ",", ";", ":", "=", "<=", ">=", "=<", "<", "[", "]", "^", "*", "/", "\\", '"', "'", "(", ")", "{", "}", "$", "€", "%", "e", "E", "0", "-0", "1e", "1e30", "-1e30", "1e999999999", "1/0", "1/3", "inf", "-inf", "nan"],
-    *["RANGES", "BOUNDS", "RHS", "ROWS", "COLUMNS", "ENDATA", "OBJSENSE", "MAX", "'MARKER'", "'INTORG'", "'INTEND'", "N", "FR", "MI", "BV", "UP", "FX", "LI", "SC"],
-    *["free", "End", "General", "Binary", "Bounds", "st", "null", "true", "[]", "{}", "total", "price", "lot", "account", "1,234", "1.234,5", "٣", "²"],
-    *(" ", "\t", "\n", "\r", "\x00", "\x0c", "\x85", "\u00a0", "\u2028", "\ufeff", "9" * 400),
-]
+VISIBLE = """
+    - + . , ; : = <= >= =< < [ ] ^ * / \\ " ' ( ) { } $ € % e E 0 -0 1e 1e30 -1e30 1e999999999 1/0 1/3 inf -inf nan
+    RANGES BOUNDS RHS ROWS COLUMNS ENDATA OBJSENSE MAX 'MARKER' 'INTORG' 'INTEND' N FR MI BV UP FX LI SC
+    free End General Binary Bounds st null true [] {} total price lot account 1,234 1.234,5 \u0663 \u00b2
+"""
+WORDS = [*VISIBLE.split(), *" \t\n\r\x00\x0c\x85\u00a0\u2028\ufeff", "9" * 400]
 
 
 def damaged(text, generator):

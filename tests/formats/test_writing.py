@@ -56,3 +56,8 @@ def test_a_side_of_1e30_does_not_become_infinite(form):
     for model in (problem, replace(problem, variables={"x": Variable(False, upper=huge)}, constraints=[])):
         (row,) = read_text(WRITERS[form](model)).problem.constraints
         assert row.rhs / row.terms["x"] == huge
+
+
+def test_a_long_name_is_changed_only_once():
+    problem = portable(Problem({name * size: Variable() for name in "9x" for size in (200, 240, 241, 400)}))
+    assert (len(problem.variables), portable(problem)) == (8, problem)

@@ -45,9 +45,9 @@ def wheel_site(tmp_path_factory):
     return work / "site"
 
 
-def start_server(folder, *flags, site=None):
-    environment = {**clean_environment(), **({"PYTHONPATH": str(site)} if site else {})}
-    command = [SUBLATTICE, "serve", "--port", "0", "--workers", "1", "--data-dir", "my data", *flags]
+def start_server(folder, command, site=None):
+    settings = clean_environment(port=0, workers=1, data_dir=folder / "my data")
+    environment = {**settings, **({"PYTHONPATH": str(site)} if site else {})}
     server = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
     printed = ""
     while "serving at" not in printed and (line := server.stdout.readline()):
@@ -63,10 +63,9 @@ def stop_server(server, how):
     eventually(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in family))
 
 
-def test_serve_from_the_wheel_keeps_jobs_and_leaves_no_process(folder, wheel_site):
-    server, printed, http = start_server(folder, "--demo", site=wheel_site)
+def test_serve_from_the_wheel_and_make_run_keep_jobs_and_leave_no_process(folder, wheel_site):
+    server, printed, http = start_server(folder, [SUBLATTICE, "serve"], site=wheel_site)
     try:
-        assert "optimal, objective 12" in printed
         assert "http://127.0.0.1:" in printed
         job = http.post("/v1/jobs?wait=60", json=QUICK).json()
         assert all(http.get(path).is_success for path in ("/", "/assets/views/solve.js", "/libraries/plotly.js"))
@@ -75,8 +74,9 @@ def test_serve_from_the_wheel_keeps_jobs_and_leaves_no_process(folder, wheel_sit
     finally:
         stop_server(server, signal.SIGINT)
     assert server.returncode == 0
-    server, _, http = start_server(folder)
+    server, printed, http = start_server(folder, ["make", "-C", data.ROOT, "--assume-old=.venv/server", "run"])
     try:
+        assert "optimal, objective 12" in printed
         assert http.get(f"/v1/jobs/{job['id']}/result").json() == job["result"]
     finally:
         stop_server(server, signal.SIGTERM)

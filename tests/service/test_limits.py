@@ -10,9 +10,12 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from services.contracts.replies import Limits
 from services.model import limits
+from tests.support.checking import run
 from tests.support.processes import Cluster, eventually
 from tests.support.requests import QUICK
+from workers.solver_process import Run, SolverProcess
 
 MEMORY_CAP = 3 * 2**30
 PROCESSOR_CAP = 90
@@ -89,14 +92,18 @@ def test_polls_are_answered_while_a_large_upload_is_read(capped):
         assert upload.result().status_code == 202
 
 
-def test_a_list_that_would_be_too_large_stops_with_what_fits(cluster):
-    width = 5000
-    problem = {"A": [[1] * 12 + [0] * (width - 12)], "b": [12], "op": "<=", "upper": [1] * 12 + [0] * (width - 12)}
-    result = cluster.result(
-        {"kind": "solve", "problem": problem, "options": {"solutions": "all", "method": "enumeration"}}
-    )
-    assert (result["stopped_by"], result["complete"]) == ("size", False)
-    assert len(result["solutions"]) == limits.MAX_SOLUTION_VALUES // width
+def test_a_list_that_would_be_too_long_stops_with_what_fits(monkeypatch):
+    monkeypatch.setattr("services.solve.listing.MAX_SOLUTION_VALUES", 50)
+    result = run({"kind": "solve", "problem": {"A": [[1] * 5], "b": [9]}, "options": {"solutions": "all"}})
+    assert (result["stopped_by"], result["complete"], len(result["solutions"])) == ("size", False, 10)
+
+
+def test_a_result_that_would_be_too_large_stops_the_job(monkeypatch):
+    monkeypatch.setattr("workers.solver_child.MAX_RESULT_BYTES", 100)
+    job, process = Run("solve", []), SolverProcess()
+    process.run(job, json.dumps(QUICK).encode(), Limits(seconds=60, memory_mb=2048, threads=1), lambda _: "continue")
+    process.close()
+    assert job.answer.summary == {"status": "unknown", "stopped_by": "size"}
 
 
 @pytest.mark.parametrize(

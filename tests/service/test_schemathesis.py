@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import yaml
@@ -23,10 +24,13 @@ def test_schemathesis_finds_nothing(tmp_path):
             *("--checks", CHECKS, "--phases", "examples,fuzzing", "--seed", os.environ.get("SEED", "1")),
             *("--max-examples", os.environ.get("EXAMPLES", "12"), "--suppress-health-check", "all"),
         ]
-        done = subprocess.run(
-            command, cwd=tmp_path, env={**os.environ, "no_proxy": "*"}, capture_output=True, text=True, check=False
-        )
-        assert done.returncode == 0, done.stdout[-6000:]
+        with (tmp_path / "report").open("w") as report:
+            run = subprocess.Popen(command, cwd=tmp_path, env={**os.environ, "no_proxy": "*"}, stdout=report)
+        while run.poll() is None:  # a long poll or a stream ends only with its job
+            for job in cluster.http.get("/v1/jobs?state=queued").json()["jobs"]:
+                cluster.http.post(f"/v1/jobs/{job['id']}/cancel")
+            time.sleep(0.1)
+        assert run.returncode == 0, (tmp_path / "report").read_text()[-6000:]
         assert "Traceback" not in cluster.log
 
 

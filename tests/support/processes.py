@@ -81,11 +81,12 @@ class Cluster:
             raise
         return self
 
-    def __exit__(self, *_error):
+    def __exit__(self, failure=True, *_details):
         for process in reversed(self._started):
             if process.returncode is None:
                 kill(process)
-        print(self.log[-6000:])
+        if failure or "PYTEST_VERSION" in os.environ:
+            print(self.log[-6000:])
         shutil.rmtree(self.folder, ignore_errors=True)
 
     @property
