@@ -36,6 +36,9 @@ _PRUNED_SHARE = 0.25
 _MISS_CHANCE = 0.02
 _FIRST_EFFORT = 4_000
 _EFFORT_GROWTH = 1.5
+# A pruned tree's nodes cost about twice the usual, since fewer of them fail.
+_WALK_SHARE = 0.5
+_LARGEST_CORRECTION = 16
 # Below this depth, linear programs are tried once the compiled search looks longer than they might be.
 _EXACT_WALK_DEPTH = 16
 _EXACT_WALK_WORK = 100_000
@@ -133,15 +136,15 @@ class Enumeration:
         """Search with growing effort, each time on another basis. Return the best basis met."""
         shuffler = random.Random(0)
         started, effort, missed = self.budget.work, float(_FIRST_EFFORT), 1.0
-        box, geometry = best.box, best.geometry
+        box, geometry, allowance = best.box, best.geometry, 1.0
         while self.budget.work - started + 2 * effort < _PRUNED_SHARE * best.work and missed > _MISS_CHANCE:
             refinement = best.refinement
-            pruning = choose_pruning(box, geometry, effort / node_work(geometry, refinement), self.budget)
+            pruning = choose_pruning(box, geometry, allowance * effort / node_work(geometry, refinement), self.budget)
             tree = plan_tree(box, geometry, refinement, pruning.radii)
             if tree is None:
                 break
             self.progress.report(stage="pruned search", nodes=self.nodes)
-            allowed = self.budget.work + 3 * effort
+            allowed, nodes_before = self.budget.work + 3 * effort, self.nodes
             for nodes, vectors in walk_tree(tree, self.budget):
                 self.nodes += nodes
                 yield vectors
@@ -149,6 +152,9 @@ class Enumeration:
                     break
             else:
                 missed *= 1 - min(pruning.chance, 1)
+            # The radii were chosen as if Hoelder's test ruled nothing out. In a dense lattice it rules out most.
+            used = (self.nodes - nodes_before + 1) * tree.work_per_node / effort
+            allowance = max(1.0, allowance * min(_WALK_SHARE / used, _LARGEST_CORRECTION))
             effort *= _EFFORT_GROWTH
             if self._stage < len(_BLOCKS) and self._stage_work() <= 2 * effort:
                 basis = self._reduce_further(box.basis)

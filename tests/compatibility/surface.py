@@ -51,7 +51,7 @@ def _schemas(document):
 def _flags():
     (commands,) = (action for action in build_parser()._actions if isinstance(action, argparse._SubParsersAction))
     for name, parser in commands.choices.items():
-        yield f"command {name} {' '.join(action.dest for action in parser._actions if not action.option_strings)}".strip()
+        yield " ".join(["command", name, *(action.dest for action in parser._actions if not action.option_strings)])
         yield from (f"command {name} {flag}" for action in parser._actions for flag in action.option_strings)
 
 
