@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from pathlib import Path
 
 from benchmarks.harness import DATA, head, measure, miplib, model, row
 from services.backends.mip import TITLES, MipOptions, solve_mip
@@ -28,8 +29,11 @@ def peer(problem, backend):
 
 def hard(names):
     head("model", "optimum", "ours, s", "MB", *(f"{title}, s" for title in TITLES.values()), "ratio to the best")
-    for name in names or [*MARKSHARE, *MARKET_SPLITS, "ej"]:
-        problem = model(f"marketsplit/lp/{name}.lp" if name.startswith("ms_") else miplib()[name]["path"])
+    for name in names or [*MARKSHARE, *MARKET_SPLITS, "ej", "example"]:
+        if name == "example":
+            problem = model(Path(__file__).parents[1] / "examples/market-split.lp")
+        else:
+            problem = model(f"marketsplit/lp/{name}.lp" if name.startswith("ms_") else miplib()[name]["path"])
         mine = measure(ours, problem)
         assert mine.value[0] == "optimal"
         runs = [measure(peer, problem, backend, limit=PEER_SECONDS) for backend in TITLES]

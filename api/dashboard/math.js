@@ -68,7 +68,7 @@ export function expression(node) {
     case "nonnegative": return m("mrow", null, expression(first), operator("≥"), number(0));
     case "integer": return m("mrow", null, expression(first), operator("∈"), m("mi", null, "ℤ"));
     case "when": return m("mrow", null, expression(first), words("  if  "), joined(others.map(expression), () => words("  and  ")));
-    default: return m("mrow", null, m("mi", null, node.op), bracketed("group", joined(node.arguments.map(expression), () => operator(","))));
+    default: return m("mrow", null, m("mi", null, node.op), bracketed("group", joined(node.arguments.map(expression), () => words(",   "))));
   }
 }
 

@@ -47,7 +47,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
     _check_listing(problem, result, report)
     _check_conflict(problem, result, report)
     for name in ("tree", "congruence_cuts", "projected", "improvements"):
-        if result.get(name):
+        if result.get(name) and result["proof"] != "certificate":
             report.skip(f"the method's own account in {name}", "it carries no evidence")
     if (near := result["approximate_solution"]) is not None:
         with report.claim("approximate_solution misses the model by the amount stated"):

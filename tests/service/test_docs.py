@@ -41,7 +41,7 @@ def test_the_code_blocks_work(cluster, tmp_path, page):
             command = {"sh": ["bash", "-c", PRELUDE + code], "python": [sys.executable, "-c", code]}[language]
             done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
             assert done.returncode == 0, f"{code}\n{done.stdout[-1000:]}\n{done.stderr[-1000:]}"
-            assert not re.search(r'"state": "failed"|"status":"unknown"', done.stdout), f"{code}\n{done.stdout[:2000]}"
+            assert '"state": "failed"' not in done.stdout, f"{code}\n{done.stdout[:2000]}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

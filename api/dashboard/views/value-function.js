@@ -74,7 +74,7 @@ function rowDetail(name, row, result) {
   });
   const periods = ["up", "down"].filter((direction) => row.periods[direction]).map((direction) => {
     const { p, q, from } = row.periods[direction];
-    return `Going ${direction}${from === null ? "" : ` from a change of ${exact(from)}`}, each ${exact(p)} of change is worth ${exact(q)}. `;
+    return `Going ${direction}${from === null ? "" : ` from a change of ${exact(from)}`}, ${q === 0 && p === result.step ? "the optimum stays the same" : `every further ${exact(p)} is worth ${exact(q)}`}. `;
   });
   return [
     chart(`The optimum against the change of ${name}, beside the linear relaxation`, build),
