@@ -20,6 +20,7 @@ from services.groups.sizes import TooManyError, expected_irreducibles
 from services.model.budget import Budget, Progress
 
 MOST_COMPLETED = 100_000
+MOST_PAIRS = 200_000_000
 
 _THINGS = "vectors in a step of the completion"
 _LIMIT = f"{MOST_COMPLETED:,}"
@@ -124,5 +125,7 @@ def _lifted(basis: Vectors, taken: list[int], place: int, ranges: list[Range], b
         budget.spend(steps / STEPS_PER_WORK if compiled else steps / 2)
         if state[0] > MOST_COMPLETED:
             raise TooManyError(int(state[0]), _THINGS, _LIMIT, about="more than")
+        if (pairs := int(state[1] * state[2])) > MOST_PAIRS:
+            raise TooManyError(pairs, "sums to try in a step of the completion", f"{MOST_PAIRS:,}", about="more than")
     found: Vectors = store[: state[0], np.argsort(layout)]
     return found

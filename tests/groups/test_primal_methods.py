@@ -124,9 +124,11 @@ def test_endless_regions_and_large_numbers(method):
     assert solve(large, SolveOptions(method), Budget(20)).objective == 4 * size
 
 
-@pytest.mark.parametrize(("name", "first", "last", "gap"), [("lseu", 1660, 1303, 35), ("p0282", 366777, 322538, 40)])
+@pytest.mark.parametrize(
+    ("name", "first", "last", "gap"), [("lseu.mps", 1660, 1303, 35), ("p0282.mps.gz", 366777, 322538, 40)]
+)
 def test_augmentation_passes_the_thesis(name, first, last, gap):
-    problem = data.model(f"miplib/{name}.mps")
+    problem = data.model(f"miplib/{name}")
     answer = solve(problem, SolveOptions("group-augmentation", gap=Fraction(gap, 100)), Budget(60))
     assert answer.extras["start_objective"] >= first and answer.objective <= last
     assert oracle.satisfies(problem, answer.solution)

@@ -55,7 +55,9 @@ class IrreduciblesResult(Result):
         None,
         description="For one inequality that zero satisfies: its nonzero solutions that are no sum of two others.",
     )
-    estimate: float | None = Field(None, description="About how many vectors there are, if that was too many.")
+    estimate: float | None = Field(
+        None, description="If the job was refused for its size: the figure that its warning gives."
+    )
 
 
 def _check(problem: Problem, options: IrreduciblesOptions) -> None:
