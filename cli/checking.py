@@ -13,24 +13,24 @@ from services.model.errors import InputError
 
 
 def verify(options: Namespace) -> int:
-    if options.request is not None and len(options.inputs) == 1:
-        kind, result = read_result(options.inputs[0])
-        problem = _problem(kind, [options.request])
-    elif options.request is not None or len(options.inputs) > 3:
+    *problem_paths, last = options.inputs
+    if len(problem_paths) > (2 if options.request is None else 0):
         raise InputError("give a job's id, or its problem and its result, or --request FILE and its result")
-    elif len(options.inputs) == 1:
-        remote, path = Remote(options.url, options.key), job_path(options.inputs[0])
-        request, result = (loads(remote.call("GET", f"{path}/{part}").text) for part in ("request", "result"))
-        kind, problem = request["kind"], request["problem"]
+    if problem_paths or options.request is not None:
+        kind, result = read_result(last)
+        request = _request(options.kind or kind, problem_paths or [options.request])
     else:
-        kind, result = read_result(options.inputs[-1])
-        problem = _problem(options.kind or kind, options.inputs[:-1])
-    document = {"kind": "verify", "problem": problem, "options": {"kind": options.kind or kind, "result": result}}
-    _, answer = run_here({**document, "limits": {"seconds": options.seconds}})
+        remote = Remote(options.url, options.key)
+        request, result = (loads(remote.call("GET", f"{job_path(last)}/{part}").text) for part in ("request", "result"))
+    asked = {"kind": request["kind"], "result": result}
+    if not problem_paths:
+        asked["options"] = request.get("options") or {}
+    limits = {"seconds": options.seconds}
+    _, answer = run_here({"kind": "verify", "problem": request.get("problem"), "options": asked, "limits": limits})
     return show_result("verify", answer.result, dict, options)
 
 
-def _problem(kind: str, paths: list[str]) -> Any:
+def _request(kind: str, paths: list[str]) -> Any:
     names = ("file",) if len(paths) == 1 else ("lots", "accounts")
     files = {name: read_file(path) for name, path in zip(names, paths, strict=True)}
-    return assemble(Upload(None, files, [("kind", kind)])).get("problem")
+    return assemble(Upload(None, files, [("kind", kind)]))

@@ -17,8 +17,10 @@ _PLACES = 10
 
 
 def handle(trade: Trade, options: AllocateOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
-    relay: Progress[Allocation] = Progress(progress.report, lambda so_far: progress.keep(_outcome(trade, so_far)))
-    return _outcome(trade, allocate(trade, budget, relay, options.method))
+    relay: Progress[Allocation] = Progress(
+        progress.report, lambda so_far: progress.keep(_outcome(trade, so_far, options))
+    )
+    return _outcome(trade, allocate(trade, budget, relay, options.method), options)
 
 
 def _decimal(value: Fraction) -> str:
@@ -26,7 +28,7 @@ def _decimal(value: Fraction) -> str:
     return to_decimal(value if non_decimal_factor(value) == 1 else round(value, _PLACES))
 
 
-def _outcome(trade: Trade, found: Allocation) -> Outcome:
+def _outcome(trade: Trade, found: Allocation, options: AllocateOptions) -> Outcome:
     overall = trade.average_price
     accounts = {}
     for name, quantity in trade.accounts.items():
@@ -50,6 +52,7 @@ def _outcome(trade: Trade, found: Allocation) -> Outcome:
         proof=found.proof,
         method=found.method,
         round_lot=trade.round_lot,
+        pro_rata=options.pro_rata,
         average=overall,
         average_decimal=_decimal(overall),
         accounts=accounts,

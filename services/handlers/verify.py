@@ -18,6 +18,8 @@ def handle(case: Case, _options: VerifyOptions, budget: Budget, progress: Progre
     except Stopped as stop:
         stopped_by = stop.reason
         report.skip("the remaining claims", "a limit came first")
+    if case.result["status"] == "unknown":
+        report.skip("whatever else the result holds", "its status is unknown, so it answers nothing")
     partly = "unknown" if stopped_by else "partly-verified"
     fields = {
         "status": "wrong" if report.wrong else partly if report.not_checked else "verified",

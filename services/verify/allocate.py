@@ -16,7 +16,7 @@ _DECIMALS = Fraction(1, 10**10)
 def check(trade: Trade, result: Json, report: Report) -> None:
     if result["allocation"] is None:
         with report.claim("a result without an allocation claims nothing"):
-            require(result["status"] == "unknown" and result["objective"] is None, "this one does")
+            require(result["status"] == "unknown" and result["objective"] is result["bound"] is None, "this one does")
         return
     with report.claim(f"the allocation gives out every lot and fills every account, in multiples of {trade.round_lot}"):
         table = {name: numbers(row) for name, row in result["allocation"].items()}
@@ -34,6 +34,14 @@ def check(trade: Trade, result: Json, report: Report) -> None:
     with report.claim(f"the averages, the deviations and their {trade.measure} are as stated"):
         _check_averages(trade, table, result)
         check_figures(result, 1)
+        require(
+            (result["measure"], to_number(result["round_lot"])) == (trade.measure, trade.round_lot),
+            "the job's options are others",
+        )
+        require(
+            result["status"] != "unknown" and (result["status"] == "optimal" or not result["proof"]),
+            "the status does not fit",
+        )
     statement = "no allocation is better than bound"
     bound = result["objective"] if result["status"] == "optimal" else result["bound"]
     if bound is not None and to_number(bound) > 0 and result["certificate"] is None:

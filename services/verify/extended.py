@@ -20,8 +20,6 @@ from services.verify.report import Report, require
 
 
 def check(problem: Problem, result: Json, report: Report) -> None:
-    if result["status"] == "unknown":
-        return
     if result["problem"] is None:
         with report.claim("a variable or row has no whole value between its sides"):
             whole = rounded(without_congruences(problem))

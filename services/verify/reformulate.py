@@ -13,6 +13,7 @@ from services.model.errors import quoted
 from services.model.mapping import Affine
 from services.model.numbers import ONE, ZERO, common_divisor, to_number
 from services.model.problem import Constraint, Problem, Terms, combine
+from services.verify import extended
 from services.verify.certificates import check_infeasible
 from services.verify.evidence import Json, numbers
 from services.verify.integrality import Sides, crossed, inwards, overlap, spacing
@@ -26,10 +27,23 @@ def check(problem: Problem, result: Json, report: Report) -> None:
     if result["status"] == "unknown":
         return
     if result["method"] not in ("lattice", "kronecker"):
-        from services.verify import extended
-
         extended.check(problem, result, report)
-    elif result["status"] == "infeasible":
+        return
+    with report.claim("the fields fit the status"):
+        own = ("proof", "certificate") if result["status"] == "infeasible" else ("problem", "mapping", "kronecker")
+        for name in (
+            "proof",
+            "certificate",
+            "problem",
+            "mapping",
+            "kronecker",
+            "bound",
+            "start",
+            "relaxations",
+            "rounds",
+        ):
+            require(name in own or result[name] in (None, []), f"{name} does not")
+    if result["status"] == "infeasible":
         with report.claim("the equations have no integer solution"):
             check_infeasible(problem, result["certificate"], report.budget)
     else:
@@ -138,7 +152,7 @@ def _check_lattice(old: Problem, new: Problem, mapping: Mapping[str, Affine], re
     forms: dict[object, Affine] = dict(mapping.items())
     integers: list[object] = list(old.integers)
     equations: list[Mapping[object, Fraction]] = []
-    meets = []  # the equations in the new variables, with their right-hand sides
+    meets: list[Mapping[object, Fraction]] = []  # the equations in the new variables, with their right-hand sides
     for row in _all_rows(old):
         terms: dict[object, Fraction] = dict(row.terms.items())
         if row.modulus is not None and _is_whole(quotient := _quotient(row, row.modulus, mapping), new):
@@ -149,7 +163,7 @@ def _check_lattice(old: Problem, new: Problem, mapping: Mapping[str, Affine], re
         elif row.equation:
             form = _mapped(row.terms, mapping)
             equations.append(terms)
-            meets.append({**form.terms, None: row.rhs - form.constant})
+            meets.append(dict([*form.terms.items(), (None, row.rhs - form.constant)]))
     with report.claim("the basis is complete: it reaches every solution of the equations, and each once"):
         require(rank([form.terms for form in forms.values()]) == len(new.variables), "its vectors are dependent")
         kept = rank([{name: value for name, value in row.items() if name is not None} for row in meets])

@@ -21,14 +21,17 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         require((result["solution"] is None) == (status in ("infeasible", "unknown")), "solution does not")
         require((result["objective"] is not None) == (status in ("optimal", "feasible")), "objective does not")
         require(result["proof"] != "certificate" or certificate, "the proof names a certificate that is not there")
+        require(status not in ("feasible", "unknown") or not (certificate or result["proof"]), "proof does not")
+        require(status not in ("infeasible", "unbounded") or result["bound"] is None, "bound does not")
         require(not result["solutions"] or result["solution"] is not None, "solutions does not")
+        require(not result["complete"] or result["solutions"] or status == "infeasible", "complete does not")
         check_figures(result, problem.sign)
     if result["solution"] is not None:
         with report.claim("the solution satisfies the model, and has the objective stated"):
             value = problem.value_at(feasible_point(problem, result["solution"]))
             require(result["objective"] is None or to_number(result["objective"]) == value, f"its objective is {value}")
     if status in ("feasible", "unknown"):
-        if result["bound"] is not None and problem.objective:
+        if result["bound"] is not None and (problem.objective or to_number(result["bound"]) != problem.constant):
             report.skip("no solution is better than bound", "a search that was not finished leaves no certificate")
     elif status == "optimal" and not problem.objective and certificate is None:
         report.checked.append("the solution is optimal, since the model has no objective")
@@ -69,7 +72,9 @@ def check_figures(result: Json, sign: int) -> None:
     if result["objective_approx"] is not None:
         near = approximate(objective)
         require(near is not None and math.isclose(near, result["objective_approx"]), "objective_approx does not")
-    if objective is not None and bound is not None:
+    if objective is None or bound is None:
+        require(gap is None or (gap == 0 and result["status"] == "optimal"), "gap does not")
+    else:
         require(sign * bound <= sign * objective, "the bound is worse than the objective")
         require(result["status"] != "optimal" or bound == objective, "the bound of an optimum is its objective")
         require(gap in (None, abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)), "gap does not")

@@ -229,3 +229,38 @@ def test_a_damaged_result_never_crashes_the_check(kind):
         except InputError as error:
             assert error.field.startswith(("options", "problem"))
     assert judged
+
+
+COINS = {"kind": "solve", "problem": {"A": [[3, 7, 9]], "b": [22]}}
+
+
+@pytest.mark.parametrize(
+    ("request_", "changes"),
+    [
+        (COINS, {"solutions": [], "complete": True}),
+        (COINS, {"status": "unknown", "solution": None, "objective": None, "objective_approx": None, "bound": 99}),
+        (QUICK, {"status": "feasible", "bound": None, "gap": None}),
+        (QUICK, {"bound": None, "gap": 5}),
+        (job("solve", "max; x; st; a: 2 x - 3 y = 1; general; x y"), {"bound": 5}),
+        (LATTICE, {"status": "unknown"}),
+        (LATTICE, {"proof": "certificate"}),
+        (BANK, {"status": "unknown", "allocation": None, "objective": None, "bound": 1000}),
+    ],
+)
+def test_a_field_that_the_status_does_not_explain_is_never_verified(request_, changes):
+    assert verdict(request_, {**run(request_), **changes})["status"] != "verified"
+
+
+def test_an_allocation_is_held_to_the_options_of_its_job():
+    def status(result, **more):
+        return run({"kind": "verify", "problem": request["problem"], "options": {"result": result, **more}})["status"]
+
+    lots = [{"quantity": 10, "price": price} for price in (1, 3)]
+    request = {
+        "kind": "allocate",
+        "problem": {"lots": lots, "accounts": [{"name": name, "quantity": 20} for name in "ab"]},
+    }
+    coarse = run({**request, "options": {"round_lot": 10, "pro_rata": True}})
+    assert (status(coarse), status(coarse, options={"pro_rata": True})) == ("verified", "wrong")
+    with pytest.raises(InputError, match="the lots total 20"):
+        status({**coarse, "pro_rata": False})

@@ -78,6 +78,7 @@ class AllocateResult(Result):
     proof: Proof | None = None
     method: str | None = None
     round_lot: Number = ONE
+    pro_rata: bool = False
     average: Number | None = Field(None, description="The average price of all lots.")
     average_decimal: str | None = None
     accounts: dict[str, AccountOutcome] = {}

@@ -17,6 +17,9 @@ from services.model.errors import InputError
 class VerifyOptions(Input):
     kind: StrictStr | None = Field(None, description="The kind of the job to check. By default, told from its result.")
     result: dict[str, Any] = Field(description="Its result, as the API or `--json` gave it.")
+    options: dict[str, Any] | None = Field(
+        None, description="For `allocate`, the job's options. By default, those that the result states."
+    )
 
 
 class VerifyResult(Result):
@@ -66,7 +69,12 @@ def _read(document: object, options: VerifyOptions) -> tuple[Case, list[str]]:
         raise InputError("is required; send the job's result as the API gave it", field="options.result.status")
     result: Any = validated(TypeAdapter(contract.result), given, "options.result")
     if contract.kind == "allocate":
-        asked = AllocateOptions(objective=result.measure, round_lot=result.round_lot, pro_rata=True)
+        if result.round_lot <= 0:
+            raise InputError("must be positive", field="options.result.round_lot")
+        stated = {"objective": result.measure, "round_lot": result.round_lot, "pro_rata": result.pro_rata}
+        asked = validated(
+            TypeAdapter(AllocateOptions), stated if options.options is None else options.options, "options.options"
+        )
         problem, warnings = contract.read(document, asked)
     else:
         problem, warnings = read_model(document, None)
