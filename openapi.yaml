@@ -1037,6 +1037,7 @@ components:
           - {type: 'null'}
           default: null
         round_lot: {$ref: '#/components/schemas/Number', default: '1'}
+        pro_rata: {default: false, type: boolean}
         average:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
@@ -2146,9 +2147,8 @@ components:
           anyOf:
           - items:
               items:
-                anyOf:
-                - {type: integer}
-                - {type: string}
+                description: A whole number; a string from 2^53 on.
+                type: [integer, string]
               type: array
             type: array
           - {type: 'null'}
@@ -2158,9 +2158,8 @@ components:
           anyOf:
           - items:
               items:
-                anyOf:
-                - {type: integer}
-                - {type: string}
+                description: A whole number; a string from 2^53 on.
+                type: [integer, string]
               type: array
             type: array
           - {type: 'null'}
@@ -2170,9 +2169,8 @@ components:
           anyOf:
           - items:
               items:
-                anyOf:
-                - {type: integer}
-                - {type: string}
+                description: A whole number; a string from 2^53 on.
+                type: [integer, string]
               type: array
             type: array
           - {type: 'null'}
@@ -2182,9 +2180,8 @@ components:
           anyOf:
           - items:
               items:
-                anyOf:
-                - {type: integer}
-                - {type: string}
+                description: A whole number; a string from 2^53 on.
+                type: [integer, string]
               type: array
             type: array
           - {type: 'null'}
@@ -2195,7 +2192,7 @@ components:
           - {type: number}
           - {type: 'null'}
           default: null
-          description: About how many vectors there are, if that was too many.
+          description: 'If the job was refused for its size: the figure that its warning gives.'
       title: IrreduciblesResult
       type: object
     Job:
@@ -4026,14 +4023,14 @@ components:
           - {$ref: '#/components/schemas/Number'}
           - {type: 'null'}
           default: null
-          description: Its optimum.
+          description: Its optimum, or the best value found if `feasible`.
         solution:
           anyOf:
           - additionalProperties: {$ref: '#/components/schemas/Number'}
             type: object
           - {type: 'null'}
           default: null
-          description: It attains the optimum.
+          description: It attains the objective.
         lp_bound:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
@@ -4227,6 +4224,12 @@ components:
           default: null
           description: The kind of the job to check. By default, told from its result.
         result: {additionalProperties: true, description: 'Its result, as the API or `--json` gave it.', type: object}
+        options:
+          anyOf:
+          - {additionalProperties: true, type: object}
+          - {type: 'null'}
+          default: null
+          description: For `allocate`, the job's options. By default, those that the result states.
       required: [result]
       title: VerifyOptions
       type: object

@@ -19,6 +19,8 @@ def verify(options: Namespace) -> int:
     if problem_paths or options.request is not None:
         kind, result = read_result(last)
         request = _request(options.kind or kind, problem_paths or [options.request])
+    elif not last.isalnum():
+        raise InputError(f"give the problem too, as in 'sublattice verify model.lp {last}'")
     else:
         remote = Remote(options.url, options.key)
         request, result = (loads(remote.call("GET", f"{job_path(last)}/{part}").text) for part in ("request", "result"))

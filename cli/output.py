@@ -38,13 +38,18 @@ def show_result(kind: str, text: bytes, artifacts: Callable[[], Mapping[str, byt
         print(f"sublattice: there is no solution to write to {options.solution}", file=sys.stderr)
     if result.get("valid") is False:
         return FAILED
-    return OTHER_STATUS if options.require not in (None, result.get("status")) else SUCCESS
+    if options.require in (None, result["status"]):
+        return SUCCESS
+    print(f"sublattice: the status is {result['status']!r}, and {options.require!r} was required", file=sys.stderr)
+    return OTHER_STATUS
 
 
 def solution_file(solution: Mapping[str, Any], objective: Any) -> bytes:
-    """SCIP's format. A value with no finite decimal expansion is rounded."""
+    """SCIP's format. A value with no finite decimal expansion is rounded, and a blank in a name becomes `_`."""
     head = [] if objective is None else [f"objective value: {_decimal(objective)}"]
-    return "\n".join([*head, *(f"{name} {_decimal(value)}" for name, value in solution.items()), ""]).encode()
+    return "\n".join(
+        [*head, *(f"{'_'.join(name.split())} {_decimal(value)}" for name, value in solution.items()), ""]
+    ).encode()
 
 
 def _decimal(number: Any) -> str:

@@ -7,7 +7,9 @@ changes its answer gains nothing. No proxy is used, and no redirect followed.
 import base64
 import hmac
 import http.client
+import io
 import json
+import re
 import socket
 import ssl
 import threading
@@ -25,6 +27,8 @@ TIMEOUT_SECONDS = 15
 
 _CONNECT_SECONDS = 5
 _ADDRESSES_TRIED = 2
+_STATUS_LINE = re.compile(rb"HTTP/1\.\d (\d{3})\b")
+_LONGEST_LINE = 2**13
 
 Resolver = Callable[..., Sequence[Any]]
 
@@ -96,10 +100,19 @@ def _post(job: Record, allow_private: bool, resolve: Resolver) -> int:
                 )
                 path = (url.path or "/") + (f"?{url.query}" if url.query else "")
                 connection.request("POST", path, body, {**headers, "Host": url.netloc})
-                with connection.getresponse() as response:
-                    return response.status
+                with connection.sock.makefile("rb") as reply:
+                    return _final_status(reply)
         finally:
             deadline.cancel()
+
+
+def _final_status(reply: io.BufferedIOBase) -> int:
+    """http.client would take an interim reply, such as 103 Early Hints, for the final one."""
+    while line := _STATUS_LINE.match(reply.readline(_LONGEST_LINE)):
+        if int(line[1]) >= 200:
+            return int(line[1])
+        http.client.parse_headers(reply)
+    raise ConnectionError("the receiver gave no HTTP reply in time")
 
 
 def _connect(addresses: Sequence[str], port: int) -> socket.socket:

@@ -4,6 +4,7 @@ import gzip
 import json
 import math
 import os
+import string
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,6 +22,8 @@ from sublattice_client.transport import Transport
 
 File = str | bytes | os.PathLike[str]
 Problem = File | Mapping[str, Any] | tuple[File, File]
+# A job, its result or its id.
+Known = Job | Result | str
 
 _LONG_POLL_SECONDS = 25
 _SHORTEST_POLL_SECONDS = 0.2
@@ -99,10 +102,10 @@ class Client:
         found: dict[str, Any] = self._transport.call("POST", "/v1/problems/inspect", files=_files(problem)).json()
         return found
 
-    def job(self, job: Job | str) -> Job:
+    def job(self, job: Known) -> Job:
         return Job.of(self._transport.call("GET", _path(job)).json())
 
-    def wait(self, job: Job | str, *, timeout: float | None = None) -> Result:
+    def wait(self, job: Known, *, timeout: float | None = None) -> Result:
         """The result once the job has ended. One that a limit stopped has `stopped_by`, and raises nothing."""
         for seconds in _turns(timeout):
             reply = self._transport.call("GET", _path(job), params={"wait": seconds}).json()
@@ -115,16 +118,16 @@ class Client:
                 return self._exact(latest, reply["result"])
         raise WaitTimeoutError(latest.id)
 
-    def result(self, job: Job | str) -> Result:
+    def result(self, job: Known) -> Result:
         """The answer as it is now: while the job runs, the best so far."""
         known = job if isinstance(job, Job) else self.job(job)
         return self._exact(known, self._transport.call("GET", f"{_path(job)}/result").json())
 
-    def artifact(self, job: Job | Result | str, name: str) -> bytes:
-        path = _path(job.job_id if isinstance(job, Result) else job)
+    def artifact(self, job: Known, name: str) -> bytes:
+        path = _path(job)
         return self._transport.call("GET", f"{path}/artifacts/{quote(name, safe='')}").content
 
-    def events(self, job: Job | str, *, after: int = 0) -> Iterator[Event]:
+    def events(self, job: Known, *, after: int = 0) -> Iterator[Event]:
         """Every event up to the final state. A broken stream is resumed where it broke."""
         for _turn in _turns(None):
             headers = {"Last-Event-ID": str(after)}
@@ -140,10 +143,10 @@ class Client:
                         after = int(fields["id"])
                         yield Event(after, fields["event"], json.loads(fields.pop("data")))
 
-    def cancel(self, job: Job | str) -> Job:
+    def cancel(self, job: Known) -> Job:
         return Job.of(self._transport.call("POST", f"{_path(job)}/cancel").json())
 
-    def delete(self, job: Job | str) -> None:
+    def delete(self, job: Known) -> None:
         """A job that is already gone is no error."""
         with suppress(NotFoundError):
             self._transport.call("DELETE", _path(job))
@@ -187,12 +190,13 @@ class Client:
         return result
 
 
-def _path(entry: Job | Batch | str, collection: str = "jobs") -> str:
-    return f"/v1/{collection}/{quote(entry if isinstance(entry, str) else entry.id, safe='')}"
+def _path(entry: Known | Batch, collection: str = "jobs") -> str:
+    name = entry if isinstance(entry, str) else entry.job_id if isinstance(entry, Result) else entry.id
+    return f"/v1/{collection}/{quote(name, safe='')}"
 
 
 def _once(key: str | None) -> dict[str, str]:
-    return {"Idempotency-Key": key or str(uuid.uuid4())}
+    return {"Idempotency-Key": quote(key, safe=string.punctuation.replace("%", "")) if key else str(uuid.uuid4())}
 
 
 def _turns(timeout: float | None) -> Iterator[float]:

@@ -9,6 +9,16 @@ from sublattice_client.records import Job, Result
 class SublatticeError(Exception):
     """The base of all the others."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copy without calling `__init__`, so that an error can come back from a process pool."""
+        return _rebuilt, (type(self), self.args), vars(self)
+
+
+def _rebuilt(kind: type[SublatticeError], arguments: tuple[object, ...]) -> SublatticeError:
+    error = kind.__new__(kind)
+    error.args = arguments
+    return error
+
 
 class ApiError(SublatticeError):
     """The server refused a request. `field` or `line` says where the fault is, if it is in the input."""

@@ -1,6 +1,7 @@
 """Exact numbers, to the wire and back."""
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from decimal import Decimal
@@ -8,32 +9,41 @@ from fractions import Fraction
 from typing import Any
 
 _EXACT = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
-_NUMBERS = {"#/components/schemas/Number", "#/components/schemas/Integer", "#/$defs/Number", "#/$defs/Integer"}
+_NUMBERS = (["number", "string"], ["integer", "string"])
+# Python refuses to print a much longer integer.
+_LONGEST_INTEGER_BITS = 2000
 
 Schema = Mapping[str, Any]
 
 
 def to_json(document: object) -> bytes:
-    return json.dumps(document, default=_plain, allow_nan=False).encode()
+    return json.dumps(_plain(document)).encode()
 
 
 def _plain(value: Any) -> object:
-    if isinstance(value, Fraction | Decimal):
-        return str(value)
-    if isinstance(value, Mapping):
-        return dict(value)
+    """An infinite float goes as a string, so that the server's refusal names its field."""
     if hasattr(value, "tolist"):  # numpy's arrays and numbers
-        return value.tolist()
-    raise TypeError(f"{type(value).__name__} cannot be sent; use a number, a Fraction, a string, a list or a dict")
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {name: _plain(member) for name, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(member) for member in value]
+    if isinstance(value, Fraction):
+        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
+    if isinstance(value, int) and value.bit_length() > _LONGEST_INTEGER_BITS:
+        return str(Decimal(value))
+    return (
+        str(value) if isinstance(value, Decimal) or (isinstance(value, float) and not math.isfinite(value)) else value
+    )
 
 
 def with_exact_numbers(value: Any, schema: Schema, definitions: Schema) -> Any:
     """Turn the strings that the schema calls numbers into `int` and `Fraction`. A variable named "7" stays a name."""
     if not isinstance(value, str | list | dict):
         return value
+    if schema.get("type") in _NUMBERS:
+        return _number(value) if isinstance(value, str) and _EXACT.fullmatch(value) else value
     if "$ref" in schema:
-        if schema["$ref"] in _NUMBERS:
-            return _number(value) if isinstance(value, str) and _EXACT.fullmatch(value) else value
         return with_exact_numbers(value, definitions[schema["$ref"].rpartition("/")[2]], definitions)
     if choices := schema.get("anyOf") or schema.get("oneOf"):
         if isinstance(value, dict) and (tagged := schema.get("discriminator")):

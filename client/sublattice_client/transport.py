@@ -13,6 +13,7 @@ from sublattice_client.errors import (
     InvalidRequestError,
     NoResultError,
     NotFoundError,
+    SublatticeError,
     UnavailableError,
 )
 
@@ -31,7 +32,7 @@ _LONGEST_PAUSE_SECONDS = 5.0
 class Transport:
     def __init__(self, url: str, key: str | None, retry_seconds: float) -> None:
         self.url, self.retry_seconds = url, retry_seconds
-        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
         self.http = httpx.Client(base_url=url, headers=headers, timeout=_TIMEOUT, trust_env=not _is_local(url))
 
     def call(self, method: str, path: str, *, stream: bool = False, **arguments: Any) -> httpx.Response:
@@ -46,6 +47,8 @@ class Transport:
                 response.read()
             except httpx.UnsupportedProtocol:
                 raise UnavailableError(f"{self.url!r} is no http or https URL") from None
+            except httpx.LocalProtocolError:
+                raise SublatticeError("the key holds a character that HTTP cannot carry") from None
             except httpx.TransportError as error:
                 cause: Exception = error
             else:

@@ -28,6 +28,9 @@ _NUMBER_SCHEMA = {
     "description": "An exact number. In: a JSON number, or a string such as '23/3', '0.1' or '1e30'. "
     "Out: an integer when whole and below 2^53 in size, otherwise 'p' or 'p/q'.",
 }
+INTEGER_SCHEMA = WithJsonSchema(
+    {"type": ["integer", "string"], "description": "A whole number; a string from 2^53 on."}
+)
 
 
 def _whole(value: object) -> int:
@@ -46,7 +49,7 @@ Integer = TypeAliasType(
         int,
         PlainValidator(_whole),
         PlainSerializer(to_wire),
-        WithJsonSchema({"type": ["integer", "string"], "description": "A whole number; a string from 2^53 on."}),
+        INTEGER_SCHEMA,
     ],
 )
 Name = Annotated[StrictStr, Field(min_length=1, max_length=1000)]
@@ -118,6 +121,8 @@ def _message(fault: ErrorDetails, shape: TypeAdapter[Any]) -> str:
         return "is required"
     if fault["type"] in ("model_type", "dict_type", "model_attributes_type"):
         return "must be a JSON object"
+    if fault["type"] == "int_type":
+        return "must be a whole number, written without quotes, point or exponent"
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must").replace(" valid ", " ")
     if fault["type"] == "literal_error" and isinstance(fault["input"], str):
         message += f", not {quoted(fault['input'])}"

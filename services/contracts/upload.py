@@ -41,7 +41,9 @@ def assemble(upload: Upload) -> Any:
     document.update((name, value) for name, value in upload.fields if name == "kind")
     if "kind" not in document:
         cause = "this is no JSON request, so " if texts else ""
-        raise InputError(f"{cause}say what to do with the problem, for example with ?kind=solve", field="kind")
+        raise InputError(
+            f"{cause}say what to do with the problem, as in ?kind=solve or 'sublattice run solve'", field="kind"
+        )
     contract = find_contract(document["kind"])
     if texts:
         document["problem"] = contract.from_files(texts)

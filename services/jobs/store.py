@@ -13,7 +13,7 @@ from services.contracts.stored_result import marked
 from services.jobs.admission import Admission
 from services.jobs.connection import PREFIX, Connection
 from services.jobs.record import FORMAT_VERSION, Record, new_ids, timestamp
-from services.model.errors import InputError
+from services.model.errors import InputError, TooLargeError
 
 # The queue is ordered by priority, and then by when each job would end if it started on arrival and used
 # its whole time limit. So a job with a short limit passes long ones, and none waits for ever.
@@ -68,6 +68,8 @@ class JobStore:
         max_queued: int = 0,
         request_id: str = "",
     ) -> Receipt:
+        if len(admissions) > max_queued > 0:
+            raise TooLargeError(f"this batch can never fit: at most {max_queued} jobs may be queued for one key")
         batch = new_ids(1)[0] if as_batch else ""
         claim = f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else ""
         digest = _digest([str(as_batch), *(admission.fields["digest"] for admission in admissions)])

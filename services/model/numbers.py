@@ -44,6 +44,7 @@ def parse_number(text: str) -> Fraction:
             raise ValueError(f"{quoted(text)} divides by zero")
         return Fraction(int(match[1]), int(match[2]))
     hint = "; use a decimal point and no thousands separator" if _DECIMAL_COMMA.fullmatch(text) else ""
+    hint = "; in JSON, a missing bound is null" if text.lower().lstrip("+-") in ("inf", "infinity") else hint
     raise ValueError(f"{quoted(text)} is not a number{hint}")
 
 

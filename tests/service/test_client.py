@@ -1,5 +1,6 @@
 """The Python client, against a real server."""
 
+import copy
 import socket
 import subprocess
 import sys
@@ -51,6 +52,8 @@ def test_numbers_are_exact_and_names_stay_names(client):
     }
     result = client.solve(problem)
     assert (result.solution, result.objective) == ({"7": Fraction(1, 3), "1/2": 10**40}, 10**40 + Fraction(1, 3))
+    huge = client.solve({"A": [[1]], "b": [10**5000], "c": [1]}, idempotency_key="заказ 1 ")
+    assert (huge.objective == 10**5000, client.job(huge).state) == (True, "succeeded")
     projected = client.run("project", problem, {"keep": ["7"]})
     assert projected.keep == ["7"]
     assert client.run("verify", problem, {"result": result}).status == "verified"
@@ -81,7 +84,9 @@ def test_no_number_of_any_kind_is_left_as_text(client):
 def test_errors_say_what_happened(client):
     with pytest.raises(sublattice_client.InvalidRequestError) as raised:
         client.solve("Maximize\n x + * y\nEnd\n")
-    assert raised.value.line == 2
+    assert (raised.value.line, copy.deepcopy(raised.value).line) == (2, 2)
+    with pytest.raises(sublattice_client.InvalidRequestError, match=r"problem\.upper.*null"):
+        client.solve({"A": [[1]], "b": [1], "upper": float("inf")})
     with pytest.raises(sublattice_client.JobFailedError, match="nothing bounds"):
         client.solve({"A": [[1, -1]], "b": [0]}, {"method": "enumeration"})
     with pytest.raises(sublattice_client.NotFoundError):

@@ -11,8 +11,11 @@ import httpx
 import psutil
 import pytest
 
+from cli.main import main
 from cli.readable import describe
 from services.contracts.contract import contracts
+from services.formats.lp_writer import write_lp
+from services.formats.reader import read_document
 from tests.support import data, peers
 from tests.support.checking import run as run_job
 from tests.support.processes import SUBLATTICE, clean_environment, eventually, sublattice
@@ -194,3 +197,23 @@ def test_every_result_and_every_empty_one_reads_as_text(kind):
         text = "\n".join(describe(kind, result))
         assert text
         assert not re.search(r"None|\{'", text), text
+
+
+def test_map_back_knows_the_variable_that_our_files_add(folder, capsys):
+    problem = {
+        "A": [[1, 3]],
+        "b": [5],
+        "c": [1, 1],
+        "sense": "max",
+        "upper": [4, None],
+        "type": ["integer", "continuous"],
+    }
+    result = run_job({"kind": "reformulate", "problem": problem})
+    written = write_lp(read_document(result["problem"]).problem)
+    solved = run_job({"kind": "solve", "problem": {"text": written}})
+    assert "objective_value" in solved["solution"]
+    for name, document in (("result", result), ("solved", solved), ("other", {"mapping": {"x": 1}})):
+        (folder / name).write_text(json.dumps(document))
+    assert main(["map-back", str(folder / "result"), str(folder / "solved"), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"objective": "13/3", "solution": {"x1": 4, "x2": "1/3"}}
+    assert main(["map-back", str(folder / "other"), str(folder / "solved")]) == 2

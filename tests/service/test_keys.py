@@ -53,6 +53,7 @@ def test_a_key_may_queue_only_so_many(keyed):
         "too-many-queued",
         True,
     )
+    assert http.post("/v1/batches", json={"jobs": [QUICK] * 4}).status_code == 413
     http.delete(f"/v1/jobs/{first}")
     assert http.post("/v1/batches", json={"jobs": [QUICK] * 2}).status_code == 202
 

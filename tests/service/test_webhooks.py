@@ -33,6 +33,8 @@ def receiver():
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
             server.calls.append((self.path, dict(self.headers), body))
+            self.send_response(103)
+            self.end_headers()
             self.send_response(server.statuses.pop(0) if len(server.statuses) > 1 else server.statuses[0])
             self.send_header("Location", f"{server.url}/elsewhere")
             self.end_headers()

@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool, StrictInt, StrictStr
 
-from services.contracts.base import Input, Integer, Name, Output, Result
+from services.contracts.base import INTEGER_SCHEMA, Input, Integer, Name, Output, Result
 from services.contracts.contract import Contract, Example
 from services.contracts.points import check_names
 from services.model.errors import InputError, UnsupportedError, quoted
 from services.model.problem import Problem
 
 # Entries are already in wire form, because a list may hold millions of them.
-WireVectors = list[list[Annotated[StrictInt | StrictStr, Field(union_mode="left_to_right")]]]
+WireVectors = list[list[Annotated[StrictInt | StrictStr, Field(union_mode="left_to_right"), INTEGER_SCHEMA]]]
 
 
 class IrreduciblesOptions(Input):
