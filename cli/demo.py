@@ -15,7 +15,7 @@ def run_demo(url: str, key: str | None, stopping: Callable[[], bool]) -> None:
     """All of `solve`'s examples, and the first of each other kind."""
     remote = Remote(url, key)
     deadline = time.monotonic() + _PATIENCE_SECONDS
-    print("Running a few examples. The first start also compiles the search, which takes a few seconds.", flush=True)
+    print("Running a few examples. The first start also compiles the engines: up to half a minute.", flush=True)
     for kind, contract in contracts().items():
         for example in list(contract.examples.values())[: None if kind == "solve" else 1]:
             try:

@@ -55,7 +55,7 @@ def start_server(folder, command, site=None):
     printed = ""
     while "serving at" not in printed and (line := server.stdout.readline()):
         printed += line
-    return server, printed, httpx.Client(base_url=re.search(r"http://\S+", printed)[0], timeout=100, trust_env=False)
+    return server, printed, httpx.Client(base_url=re.search(r"http://\S+", printed)[0], timeout=220, trust_env=False)
 
 
 def stop_server(server, how):
@@ -70,14 +70,14 @@ def test_serve_from_the_wheel_and_make_run_keep_jobs_and_leave_no_process(folder
     server, printed, http = start_server(folder, [SUBLATTICE, "serve"], site=wheel_site)
     try:
         assert "http://127.0.0.1:" in printed
-        job = http.post("/v1/jobs?wait=60", json=QUICK).json()
+        job = http.post("/v1/jobs?wait=200", json=QUICK).json()
         assert all(http.get(path).is_success for path in ("/", "/assets/views/solve.js", "/libraries/plotly.js"))
         second = sublattice("serve", "--port", 0, "--data-dir", "my data", cwd=folder)
         assert (second.returncode, "another server is using it" in second.stderr) == (3, True)
     finally:
         stop_server(server, signal.SIGINT)
     assert server.returncode == 0
-    server, printed, http = start_server(folder, ["make", "-C", data.ROOT, "--assume-old=.venv/server", "run"])
+    server, printed, http = start_server(folder, ["make", "-C", data.ROOT, "--assume-old=.venv/server", "run", "ARGS="])
     try:
         assert "optimal, objective 12" in printed
         assert http.get(f"/v1/jobs/{job['id']}/result").json() == job["result"]

@@ -21,7 +21,7 @@ from cli.private_redis import redis_command
 SUBLATTICE = str(Path(sys.executable).with_name("sublattice"))
 
 
-def eventually(condition, seconds=60):
+def eventually(condition, seconds=150):
     """The first true value of a condition. The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
