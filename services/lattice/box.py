@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 from services.exact.integer import Matrix, Vector
 from services.exact.rational import cleared
@@ -11,6 +12,8 @@ from services.model.mapping import fix, fixed_values
 from services.model.numbers import common_divisor
 from services.model.problem import Point, Problem, activity_range
 from services.model.tighten import rounded
+
+_fraction = lru_cache(1024)(Fraction)  # many points hold the same few values
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +44,7 @@ class Box:
         parts = zip(self.names, vector, self.weights, self.ranges, strict=False)
         return {
             **self.fixed,
-            **{name: Fraction((entry // weight + sum(ends)) // 2) for name, entry, weight, ends in parts},
+            **{name: _fraction((entry // weight + sum(ends)) // 2) for name, entry, weight, ends in parts},
         }
 
 

@@ -98,7 +98,7 @@ class Enumeration:
                 return
         if self.eager:
             best = yield from self._pruned_searches(best)
-        while self._stage < len(_BLOCKS) and best.work > _REDUCTION_RETURN * self._stage_work():
+        while self._stage < len(_BLOCKS) and best.work > _REDUCTION_RETURN * self.budget.threads * self._stage_work():
             best = self._better(best, self._assess(self._reduce_further(best.box.basis)))
             yield []
         yield from self._full_search(best)

@@ -1,7 +1,7 @@
 """One search of the enumeration tree: the arrays that the compiled walk needs, and its threads."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from services.model.budget import Budget
 
 _FIRST_SLICE = 2**12
 _LONGEST_SLICE = 2**22
+_SHARES_PER_THREAD = 4
 _FOUND_CAPACITY = 512
 
 
@@ -125,21 +126,38 @@ def _table(values: Floats, width: int, dtype: type[np.floating]) -> NDArray[Any]
 def walk_tree(tree: Tree, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Matrix]]:
     """Walk the tree in slices. Yield the nodes tested in each, and the lattice vectors that it reached.
 
-    With a `split_level` the budget's threads share the nodes of that level in turn.
+    With a `split_level`, the budget's threads share the groups of that level.
     """
-    shares = 1 if split_level is None else budget.threads
-    walkers = [Walker(tree, -1 if split_level is None else split_level, share, shares) for share in range(shares)]
+    threads = 1 if split_level is None else budget.threads
     basis = to_matrix([*tree.box.basis, tree.box.target])
+    budget.spend(500 * threads)
+    for nodes, found in _slices(Walker(tree)) if threads == 1 else _shared_slices(tree, split_level or 0, threads):
+        yield nodes, to_rows(to_matrix([[*leaf, 1] for leaf in found]) * basis) if found else []
+        budget.spend(nodes * tree.work_per_node / threads + len(found) * tree.geometry.size / 2)
+
+
+def _slices(walker: Walker) -> Iterator[tuple[int, Matrix]]:
     allowance = _FIRST_SLICE
-    budget.spend(500 * shares)
-    with ThreadPoolExecutor(shares) as threads:
-        while walkers := [walker for walker in walkers if not walker.done]:
-            slices = list((map if shares == 1 else threads.map)(Walker.advance, walkers, [allowance] * len(walkers)))
-            nodes = sum(count for count, _ in slices)
-            leaves = [[*leaf, 1] for _, found in slices for leaf in found]
-            yield nodes, to_rows(to_matrix(leaves) * basis) if leaves else []
-            budget.spend(nodes * tree.work_per_node / shares + len(leaves) * tree.geometry.size / 2)
-            allowance = min(2 * allowance, _LONGEST_SLICE)
+    while not walker.done:
+        yield walker.advance(allowance)
+        allowance = min(2 * allowance, _LONGEST_SLICE)
+
+
+def _shared_slices(tree: Tree, split_level: int, threads: int) -> Iterator[tuple[int, Matrix]]:
+    """There are more shares than threads, and they take turns, so that no thread waits for a slower one."""
+    shares = _SHARES_PER_THREAD * threads
+    pool = ThreadPoolExecutor(threads)
+    try:
+        walkers = [Walker(tree, split_level, share, shares) for share in range(shares)]
+        running = {pool.submit(walker.advance, _LONGEST_SLICE): walker for walker in walkers}
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                walker = running.pop(future)
+                if not walker.done:
+                    running[pool.submit(walker.advance, _LONGEST_SLICE)] = walker
+                yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _aligned_zeros(count: int, dtype: type[np.floating]) -> NDArray[Any]:

@@ -24,9 +24,9 @@ def violations(problem: Problem, point: Point) -> Iterator[Violation]:
         value = point[name]
         if variable.integer and value.denominator != 1:
             yield Violation(f"the integrality of {quoted(name)}", abs(value - round(value)))
-        if variable.lower is not None and value < variable.lower:
+        if variable.lower is not None and _is_below(value, variable.lower):
             yield Violation(f"the lower bound of {quoted(name)}", variable.lower - value)
-        if variable.upper is not None and value > variable.upper:
+        if variable.upper is not None and _is_below(variable.upper, value):
             yield Violation(f"the upper bound of {quoted(name)}", value - variable.upper)
     for row in problem.constraints:
         value = evaluate(row.terms, point)
@@ -37,6 +37,12 @@ def violations(problem: Problem, point: Point) -> Iterator[Violation]:
             yield Violation(f"row {quoted(row.name)}", lower - value)
         elif upper is not None and value > upper:
             yield Violation(f"row {quoted(row.name)}", value - upper)
+
+
+def _is_below(first: Fraction, second: Fraction) -> bool:
+    """Several times quicker than Fraction's own comparison."""
+    (above, below), (other_above, other_below) = first.as_integer_ratio(), second.as_integer_ratio()
+    return above * other_below < other_above * below
 
 
 def is_feasible(problem: Problem, point: Point) -> bool:

@@ -28,7 +28,7 @@ class Listing:
     wanted: int | None
     complete: bool = False
     proof: Proof = "exact"
-    _points: dict[tuple[Fraction, ...], Point] = field(default_factory=dict)
+    _points: dict[tuple[int, ...], Point] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._integers = self.search.findings.problem.integers
@@ -45,7 +45,7 @@ class Listing:
     def add(self, search: Search, point: Point) -> None:
         """Add a point in the variables of `search`. None that is better may come later."""
         restored = search.restore(point)
-        key = tuple(restored[name] for name in self._integers)
+        key = tuple(restored[name].numerator for name in self._integers)
         if key not in self._points and not self.full:
             if len(self._points) >= self._room:
                 raise Stopped("size")
