@@ -70,6 +70,8 @@ class _Part:
 
 def serve(options: Namespace) -> int:
     environment = environment_for(options)
+    if options.demo:
+        environment.setdefault("SUBLATTICE_LOG_LEVEL", "WARNING")  # a line for each job would bury the answers
     settings = load_settings(environment)
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
