@@ -1,9 +1,8 @@
 """`sublattice verify`: check a result here, whoever made it."""
 
 from argparse import Namespace
-from typing import Any
 
-from cli.files import read_file, read_result
+from cli.files import read_problem_files, read_result
 from cli.http import Remote, job_path
 from cli.local import run_here
 from cli.output import show_result
@@ -18,7 +17,8 @@ def verify(options: Namespace) -> int:
         raise InputError("give a job's id, or its problem and its result, or --request FILE and its result")
     if problem_paths or options.request is not None:
         kind, result = read_result(last)
-        request = _request(options.kind or kind, problem_paths or [options.request])
+        files = read_problem_files(problem_paths or [options.request])
+        request = assemble(Upload(None, files, [("kind", options.kind or kind)]))
     elif not last.isalnum():
         raise InputError(f"give the problem too, as in 'sublattice verify model.lp {last}'")
     else:
@@ -30,9 +30,3 @@ def verify(options: Namespace) -> int:
     limits = {"seconds": options.seconds}
     _, answer = run_here({"kind": "verify", "problem": request.get("problem"), "options": asked, "limits": limits})
     return show_result("verify", answer.result, dict, options)
-
-
-def _request(kind: str, paths: list[str]) -> Any:
-    names = ("file",) if len(paths) == 1 else ("lots", "accounts")
-    files = {name: read_file(path) for name, path in zip(names, paths, strict=True)}
-    return assemble(Upload(None, files, [("kind", kind)]))

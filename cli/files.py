@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,12 @@ def read_file(path: str) -> bytes:
         return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_problem_files(paths: Sequence[str]) -> dict[str, bytes]:
+    """One file, or the lots and the accounts, under the names that an upload gives them."""
+    names = ("file",) if len(paths) == 1 else ("lots", "accounts")
+    return {name: read_file(path) for name, path in zip(names, paths, strict=False)}
 
 
 def read_result(path: str) -> tuple[str, Mapping[str, Any]]:
@@ -57,6 +63,5 @@ def upload_from(options: Namespace) -> Upload:
         if not equals:
             raise InputError(f"--option takes NAME=VALUE, not {option!r}")
         fields.append((name, value))
-    names = ("file",) if len(options.files) == 1 else ("lots", "accounts")
-    files = {name: read_file(path) for name, path in zip(names, options.files, strict=False)}
+    files = read_problem_files(options.files)
     return Upload(None if options.request is None else read_file(options.request), files, fields)

@@ -1,10 +1,11 @@
 """Points and names given in a request's options, checked against its model."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 
 from services.model.check import violations
-from services.model.errors import InputError, unknown_name
+from services.model.errors import InputError, quoted, unknown_name
 from services.model.numbers import ZERO
 from services.model.problem import Problem
 
@@ -13,6 +14,11 @@ def check_names(what: str, names: Iterable[str], known: Collection[str], field: 
     for name in names:
         if name not in known:
             raise InputError(unknown_name(what, name, known), field=field)
+
+
+def check_distinct(names: Iterable[str], field: str) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{quoted(repeated[0])} is listed twice", field=field)
 
 
 def completed(problem: Problem, values: Mapping[str, Fraction]) -> dict[str, Fraction]:

@@ -30,9 +30,9 @@ from services.groups.growing_program import GrowingProgram
 from services.groups.relaxation import free_in, of_sum, relax
 from services.groups.sizes import TooManyError
 from services.model.budget import Budget
-from services.model.mapping import without_congruences
+from services.model.mapping import quotients_at, without_congruences
 from services.model.numbers import ZERO
-from services.model.problem import Point, Problem, evaluate
+from services.model.problem import Point, Problem
 from services.model.tighten import rounded
 
 Ending = Literal["rounds", "integral", "no-relaxation", "infeasible", "unbounded", "numerical"]
@@ -76,7 +76,7 @@ def prepared(problem: Problem) -> Problem:
 
 def with_quotients(problem: Problem, base: Problem, point: Point) -> dict[str, Fraction]:
     """A feasible point of a model, as one of its `prepared` form."""
-    quotients = [(evaluate(row.terms, point) - row.rhs) / row.modulus for row in problem.constraints if row.modulus]
+    quotients = quotients_at(problem, point)
     return dict(zip(base.variables, [*(point[name] for name in problem.variables), *quotients], strict=True))
 
 

@@ -16,9 +16,9 @@ from services.handlers import Outcome
 from services.handlers.model_files import file_names, model_files
 from services.model.budget import Budget, Progress, Stopped
 from services.model.check import violations
-from services.model.mapping import without_congruences
+from services.model.mapping import quotients_at, without_congruences
 from services.model.numbers import approximate
-from services.model.problem import Point, Problem, evaluate
+from services.model.problem import Point, Problem
 
 # Writing an answer out takes at most about one part in this many of the time.
 _KEEP_RATIO = 15
@@ -62,7 +62,7 @@ def _near(problem: Problem, values: list[float]) -> Point:
 
 
 def _with_quotients(problem: Problem, point: Point) -> list[float]:
-    quotients = [(evaluate(row.terms, point) - row.rhs) / row.modulus for row in problem.constraints if row.modulus]
+    quotients = quotients_at(problem, point)
     return [approximate(value) or 0.0 for value in (*point.values(), *quotients)]
 
 

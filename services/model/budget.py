@@ -47,11 +47,6 @@ class Budget:
     def remaining(self) -> float:
         return max(0.0, self.seconds - self.elapsed)
 
-    @property
-    def work_left(self) -> float:
-        """What remains of the innermost attempt's allowance."""
-        return self._allowed - self.work
-
     def stop_reason(self) -> StopReason | None:
         if self.cancelled():
             return "cancel"

@@ -103,3 +103,8 @@ def without_congruences(problem: Problem) -> Problem:
             variables[quotient] = Variable(True, None, None)
             rows.append(Constraint(row.name, {**row.terms, quotient: -row.modulus}, "=", row.rhs))
     return replace(problem, variables=variables, constraints=rows)
+
+
+def quotients_at(problem: Problem, point: Point) -> list[Fraction]:
+    """The values of the integers that `without_congruences` adds, in their order."""
+    return [(evaluate(row.terms, point) - row.rhs) / row.modulus for row in problem.constraints if row.modulus]

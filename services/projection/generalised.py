@@ -53,10 +53,6 @@ class Generalised:
         reals = frozenset(name for name, variable in problem.variables.items() if not variable.integer)
         return Generalised(list(problem.variables), reals, rows, equations, congruences)
 
-    @property
-    def contradictory(self) -> bool:
-        return any(not row.form.terms and row.form.constant < 0 for row in self.rows)
-
     @cached_property
     def place(self) -> dict[str, int]:
         return {name: index for index, name in enumerate((*self.variables, *self.auxiliaries))}

@@ -17,6 +17,12 @@ def numbers(values: Json) -> dict[str, Fraction]:
     return {name: to_number(value) for name, value in values.items()}
 
 
+def stated_row(row: Json) -> Constraint:
+    modulus = None if row.get("modulus") is None else to_number(row["modulus"])
+    terms = {name: value for name, value in numbers(row["terms"]).items() if value}
+    return Constraint(row.get("name") or "", terms, row["op"], to_number(row["rhs"]), modulus)
+
+
 def whole_point(problem: Problem, values: Json) -> dict[str, Fraction]:
     """A point with a value for each variable and nothing else."""
     for name in values.keys() ^ problem.variables.keys():

@@ -12,7 +12,7 @@ from services.model.mapping import without_congruences
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Constraint, Problem, Variable
 from services.model.tighten import rounded
-from services.verify.evidence import Json, feasible_point, least_value, numbers
+from services.verify.evidence import Json, feasible_point, least_value, numbers, stated_row
 from services.verify.extended_forms import check_formulation
 from services.verify.extended_groups import read_group
 from services.verify.irreducibles_listing import TooLongError
@@ -48,16 +48,7 @@ def _read(document: Json) -> Problem:
         )
         for name, entry in document["variables"].items()
     }
-    rows = [
-        Constraint(
-            row["name"],
-            {name: value for name, value in numbers(row["terms"]).items() if value},
-            row["op"],
-            to_number(row["rhs"]),
-            None if row.get("modulus") is None else to_number(row["modulus"]),
-        )
-        for row in document["constraints"]
-    ]
+    rows = [replace(stated_row(row), name=row["name"]) for row in document["constraints"]]
     return Problem(variables, rows, numbers(document["objective"]), document["sense"], to_number(document["constant"]))
 
 

@@ -2,8 +2,8 @@
 
 from services.model.check import is_feasible
 from services.model.numbers import to_number
-from services.model.problem import Constraint, Problem, Variable
-from services.verify.evidence import Json, feasible_point, numbers
+from services.model.problem import Problem, Variable
+from services.verify.evidence import Json, feasible_point, numbers, stated_row
 from services.verify.report import Report, require
 
 
@@ -46,6 +46,5 @@ def _piece(problem: Problem, keep: list[str], piece: Json) -> Problem:
     rows = []
     for row in piece["constraints"]:
         require(set(row["terms"]) <= set(keep), "a piece has a variable that is not kept")
-        modulus = None if row.get("modulus") is None else to_number(row["modulus"])
-        rows.append(Constraint(row.get("name") or "", numbers(row["terms"]), row["op"], to_number(row["rhs"]), modulus))
+        rows.append(stated_row(row))
     return Problem({name: Variable(problem.variables[name].integer, None, None) for name in keep}, rows)

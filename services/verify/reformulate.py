@@ -52,7 +52,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
 
 def _check_equivalent(old: Problem, result: Json, report: Report) -> None:
     with report.claim("the mapping gives each variable in terms of the new ones, and integers as integers"):
-        new = read_named(_with_numbers(result["problem"])).problem
+        new = read_named(result["problem"]).problem
         mapping = {
             name: Affine(combine([(ONE, numbers(form["terms"]))]), to_number(form["constant"]))
             for name, form in result["mapping"].items()
@@ -80,21 +80,6 @@ def _check_equivalent(old: Problem, result: Json, report: Report) -> None:
     if result["kronecker"] is not None:
         with report.claim("the basis is the product of the Kronecker factors, in the order stated"):
             _check_factors(result["kronecker"], new, mapping)
-
-
-def _with_numbers(document: Json) -> Json:
-    def converted(entry: Json, *fields: str) -> dict[str, object]:
-        return {**entry, **{name: to_number(entry[name]) for name in fields if entry.get(name) is not None}}
-
-    return {
-        **converted(document, "constant"),
-        "objective": numbers(document.get("objective") or {}),
-        "variables": {name: converted(entry, "lower", "upper") for name, entry in document["variables"].items()},
-        "constraints": [
-            {**converted(row, "rhs", "modulus"), "terms": numbers(row["terms"])}
-            for row in document.get("constraints", ())
-        ],
-    }
 
 
 def _mapped(terms: Terms, mapping: Mapping[str, Affine]) -> Affine:

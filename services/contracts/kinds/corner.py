@@ -1,15 +1,13 @@
 """`corner`: the optimum over the cone of the constraints that are tight at the linear optimum."""
 
-from collections import Counter
 from typing import Literal
 
 from pydantic import Field
 
 from services.contracts.base import Input, Integer, Name, Number, Output, Result, Status
 from services.contracts.contract import Contract, Example
-from services.contracts.points import check_names
+from services.contracts.points import check_distinct, check_names
 from services.contracts.problem import ConstraintOutput
-from services.model.errors import InputError, quoted
 from services.model.problem import Problem
 
 
@@ -102,8 +100,7 @@ class CornerResult(Result):
 
 def _check(problem: Problem, options: CornerOptions) -> None:
     check_names("row", options.order, dict.fromkeys(row.name for row in problem.constraints), "options.order")
-    if repeated := [name for name, count in Counter(options.order).items() if count > 1]:
-        raise InputError(f"{quoted(repeated[0])} is listed twice", field="options.order")
+    check_distinct(options.order, "options.order")
 
 
 CONTRACT = Contract(

@@ -1,13 +1,12 @@
 """`project`: the values that some variables can take, whatever the others are."""
 
-from collections import Counter
 from typing import Literal
 
 from pydantic import Field, StrictBool
 
 from services.contracts.base import Input, Integer, Name, Number, Output, Result
 from services.contracts.contract import Contract, Example
-from services.contracts.points import check_names
+from services.contracts.points import check_distinct, check_names
 from services.contracts.problem import ConstraintOutput, ProblemOutput
 from services.model.errors import InputError, quoted
 from services.model.problem import Problem
@@ -97,8 +96,7 @@ class ProjectResult(Result):
 def _check(problem: Problem, options: ProjectOptions) -> None:
     for field, names in (("options.keep", options.keep), ("options.order", options.order)):
         check_names("variable", names, problem.variables, field)
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise InputError(f"{quoted(repeated[0])} is listed twice", field=field)
+        check_distinct(names, field)
     kept = set(options.keep)
     if both := [name for name in options.order if name in kept]:
         raise InputError(f"{quoted(both[0])} is kept, so it is not eliminated", field="options.order")

@@ -1,6 +1,5 @@
 """`value-function`: how the optimum moves with the right-hand sides."""
 
-from collections import Counter
 from fractions import Fraction
 from typing import Literal
 
@@ -8,9 +7,9 @@ from pydantic import Field, StrictBool
 
 from services.contracts.base import Input, Name, Number, Output, Result, Status
 from services.contracts.contract import Contract, Example
-from services.contracts.points import check_names
+from services.contracts.points import check_distinct, check_names
 from services.contracts.sample_models import HIKER
-from services.model.errors import InputError, quoted
+from services.model.errors import InputError
 from services.model.problem import Problem
 
 _MOST_VECTORS = 10_000
@@ -178,8 +177,7 @@ def _check(problem: Problem, options: ValueFunctionOptions) -> None:
     if not known:
         raise InputError("the model has no row whose right-hand side could change", field="problem")
     check_names("row", options.rows or (), known, "options.rows")
-    if repeated := [name for name, count in Counter(options.rows or ()).items() if count > 1]:
-        raise InputError(f"{quoted(repeated[0])} is listed twice", field="options.rows")
+    check_distinct(options.rows or (), "options.rows")
     for number, changes in enumerate(options.at):
         check_names("row", changes, known, f"options.at[{number}]")
     if options.step <= 0:

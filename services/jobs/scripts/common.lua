@@ -109,6 +109,16 @@ local function set_pairs(key, first, last)
   if last >= first then redis.call('HSET', key, unpack(ARGV, first, last)) end
 end
 
+-- Store what a worker sends from ARGV[4] on: progress, then a count of field pairs, then pairs of data.
+local function store_news(id)
+  if ARGV[4] ~= '' then
+    redis.call('HSET', job_key(id), 'progress', ARGV[4])
+    emit(id, 'progress', ARGV[4])
+  end
+  set_pairs(job_key(id), 6, 5 + 2 * ARGV[5])
+  set_pairs(data_key(id), 6 + 2 * ARGV[5], #ARGV)
+end
+
 -- How many wake-up messages are missing, for every queued job that a free slot could take to have one.
 local function missing_wake_ups()
   local slots = 0
