@@ -1,6 +1,7 @@
-"""Allocation and Kronecker bases: python -m benchmarks.allocation thesis|large|basis [PEER_SEEDS]
+"""Allocation and Kronecker bases: python -m benchmarks.allocation thesis|large|basis [PEER_SEEDS [PEER_SECONDS]]
 
 `thesis` runs ten seeds a size, and the three peers on the first PEER_SEEDS of them (ten unless given).
+A peer is stopped at PEER_SECONDS (60 unless given), which makes the ratio a lower bound.
 """
 
 import random
@@ -50,21 +51,21 @@ def peer(trade, backend):
     return solve_mip(direct_model(trade, backend == "cp-sat"), MipOptions(backend), Budget()).claim
 
 
-def thesis(peer_seeds=10):
+def thesis(peer_seeds=10, peer_seconds=LIMIT):
     head("lots x accounts", "proved", "ours, median s", "ours, worst s", "best peer, median s", "median ratio")
     for size in SIZES:
         trades = [random_trade(seed, *size) for seed in SEEDS]
         mine = [measure(ours, trade) for trade in trades]
         theirs = []
         for trade in trades[: int(peer_seeds)]:
-            best = LIMIT
+            best = float(peer_seconds)
             for backend in TITLES:
                 run = measure(peer, trade, backend, limit=best)
                 best = min(best, run.seconds) if run.value == "optimal" else best
             theirs.append(best)
         times = [run.seconds for run in mine]
         ratio = statistics.median(seconds / taken for seconds, taken in zip(theirs, times, strict=False))
-        middle, over = statistics.median(theirs), "over " * (max(theirs) == LIMIT)
+        middle, over = statistics.median(theirs), "over " * (max(theirs) == float(peer_seconds))
         proved = sum(run.value[0] is not None for run in mine)
         row(
             "{} x {}".format(*size),
