@@ -9,8 +9,8 @@ from werkzeug.formparser import FormDataParser
 from api.errors import RefusalError
 from services.contracts.upload import Upload
 from services.formats.text import decode, unpack
+from services.limits import MAX_BODY_BYTES
 from services.model.errors import InputError, TooLargeError, quoted, unknown_name
-from services.model.limits import MAX_BODY_BYTES
 
 _FILE_PARTS = ("file", "lots", "accounts")
 # Options that are large enough for people to keep them in files.

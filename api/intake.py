@@ -12,10 +12,10 @@ from services.formats.json_text import loads
 from services.formats.text import decode
 from services.jobs.admission import admit
 from services.jobs.settings import Settings
+from services.limits import MAX_BATCH
 from services.model.errors import InputError, TooLargeError
-from services.model.limits import MAX_BATCH
-from services.model.slacks import on_grids
-from services.model.structure import describe, narrow_rows
+from services.presolve.implied_integers import on_grids
+from services.structure.summary import describe, narrow_rows
 
 _NAMES_SHOWN = 200
 

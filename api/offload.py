@@ -13,8 +13,8 @@ from services.contracts.upload import Upload
 from services.formats.text import unpacks_within
 from services.jobs.frames import pack, unpack
 from services.jobs.settings import Settings
+from services.limits import MAX_READING_BYTES, MAX_READING_SECONDS
 from services.model.errors import InputError, TooLargeError
-from services.model.limits import MAX_READING_BYTES, MAX_READING_SECONDS
 
 _INLINE_BYTES = 64 * 2**10
 _readers = threading.Semaphore(2)

@@ -9,7 +9,7 @@ from services.contracts import replies
 from services.contracts.contract import Contract, contracts
 from services.contracts.problem import KroneckerProblem, MatrixProblem, NamedProblem, TextProblem
 from services.contracts.request import Envelope
-from services.model.limits import MAX_BATCH
+from services.limits import MAX_BATCH
 
 _REPLIES: tuple[type[BaseModel], ...] = (
     replies.Job,

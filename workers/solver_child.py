@@ -14,9 +14,9 @@ from services.contracts.request import read_request
 from services.formats.json_text import loads
 from services.handlers import Outcome, find_handler
 from services.jobs.frames import pack, unpack
+from services.limits import MAX_RESULT_BYTES
 from services.model.budget import Budget, Progress, Stopped
 from services.model.errors import InputError
-from services.model.limits import MAX_RESULT_BYTES
 from services.model.numbers import approximate
 
 RECEIVE_BYTES = 2**20

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from services.cuts.propagation import Probe
+from services.cuts.probing import Probe
 from services.cuts.snapshot import Snapshot
 
 Literal = tuple[int, int]

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from flint import fmpq
 
 from services.cuts.derive import Recipe, derive
-from services.cuts.propagation import implied_bounds
+from services.cuts.probing import implied_bounds
 from services.cuts.rows import Case, CutModel, Derivation, Row
 from services.model.budget import Budget
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from services.limits import MAX_NONZEROS, MAX_ROWS, MAX_VARIABLES
 from services.model.errors import InputError, TooLargeError, UnsupportedError, quoted
-from services.model.limits import MAX_NONZEROS, MAX_ROWS, MAX_VARIABLES
 from services.model.numbers import ZERO, parse_number
 from services.model.problem import Constraint, Problem, Sense, Variable
 

@@ -5,8 +5,8 @@ import re
 from decimal import Decimal, InvalidOperation
 from typing import Any, NoReturn
 
+from services.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING
 from services.model.errors import InputError, MalformedJsonError, TooLargeError, quoted
-from services.model.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING
 
 _LONE_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 

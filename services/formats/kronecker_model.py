@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from services.formats.builder import Reading, finished
+from services.limits import MAX_NONZEROS, MAX_VARIABLES
 from services.model.errors import InputError, TooLargeError
-from services.model.limits import MAX_NONZEROS, MAX_VARIABLES
 from services.model.numbers import to_number
 from services.model.problem import Constraint, Problem, Variable
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from services.limits import MAX_DIGITS
 from services.model.errors import quoted
-from services.model.limits import MAX_DIGITS
 from services.model.numbers import parse_number
 
 Mark = Literal[".", ","]

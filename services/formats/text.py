@@ -3,8 +3,8 @@
 import codecs
 import zlib
 
+from services.limits import MAX_UNPACKED_BYTES
 from services.model.errors import InputError, TooLargeError, UnsupportedError
-from services.model.limits import MAX_UNPACKED_BYTES
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_WINDOW = 31

@@ -10,8 +10,8 @@ from services.formats.sheet import as_text
 from services.handlers import Outcome
 from services.model.budget import Budget, Progress
 from services.model.numbers import ZERO, approximate, non_decimal_factor, to_decimal
-from services.model.trade import Trade
 from services.solve.search import relative_gap
+from services.trade import Trade
 
 _PLACES = 10
 

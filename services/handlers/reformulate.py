@@ -14,10 +14,10 @@ from services.lattice.kronecker_model import reformulate_grid
 from services.lattice.reformulation import reformulate
 from services.model.budget import Budget, Progress, Stopped
 from services.model.certificates import Obstruction
-from services.model.grid import require_grid
 from services.model.mapping import Affine, Reformulation
 from services.model.numbers import ONE, approximate
 from services.model.problem import Point, Problem
+from services.structure.tables import require_grid
 
 # Writing an answer out takes at most about one part in this many of the time.
 _KEEP_RATIO = 15

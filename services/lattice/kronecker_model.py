@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from services.exact.integer import transposed
-from services.lattice.elimination import find_obstruction
 from services.lattice.kronecker import KroneckerBasis, MatrixEquations, kronecker_basis
+from services.limits import MAX_NONZEROS
 from services.model.budget import Budget, Stopped
 from services.model.certificates import Obstruction
-from services.model.grid import Grid
-from services.model.limits import MAX_NONZEROS
 from services.model.mapping import Affine, Reformulation, substitute
 from services.model.problem import FREE_INTEGER, Problem, fresh_name
+from services.presolve.equations import find_obstruction
+from services.structure.tables import Grid
 
 
 @dataclass(frozen=True, slots=True)

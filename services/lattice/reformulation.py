@@ -5,13 +5,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from services.exact.rational import cleared
-from services.lattice.elimination import (
-    Equation,
-    as_matrix,
-    find_obstruction,
-    independent_blocks,
-    integer_equations,
-)
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
 from services.lattice.sparse_kernel import SparseVector, solve_sparse
 from services.model.budget import Budget
@@ -19,8 +12,15 @@ from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation, substitute, substitute_terms, without_congruences
 from services.model.numbers import ONE
 from services.model.problem import FREE_INTEGER, Problem, Variable, activity_range, fresh_name
-from services.model.slacks import on_grids
 from services.model.tighten import propagated
+from services.presolve.equations import (
+    Equation,
+    as_matrix,
+    find_obstruction,
+    independent_blocks,
+    integer_equations,
+)
+from services.presolve.implied_integers import on_grids
 
 # LLL takes minutes beyond this many variables in one block.
 LARGEST_REDUCED_BLOCK = 500

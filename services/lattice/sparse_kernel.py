@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from services.lattice.elimination import Equation
 from services.model.budget import Budget
+from services.presolve.equations import Equation
 
 SparseVector = dict[str, int]
 

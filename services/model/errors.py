@@ -40,7 +40,7 @@ class UnsupportedError(InputError):
 
 
 class TooLargeError(InputError):
-    """Input past one of the limits in `services.model.limits`."""
+    """Input past one of the limits in `services.limits`."""
 
     code = "too-large"
 

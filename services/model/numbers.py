@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
+from services.limits import MAX_DIGITS, MAX_EXPONENT
 from services.model.errors import quoted
-from services.model.limits import MAX_DIGITS, MAX_EXPONENT
 
 # Results may be longer than Python's default of 4300 digits. Input is held to MAX_DIGITS instead.
 sys.set_int_max_str_digits(0)

@@ -3,9 +3,9 @@
 from services.lattice.reformulation import reformulate
 from services.model.certificates import Obstruction
 from services.model.problem import Problem
-from services.model.structure import narrow_rows
 from services.solve.methods.branch_and_bound import branch_and_bound
 from services.solve.search import Search, Verdict
+from services.structure.summary import narrow_rows
 
 _FIRST_TURN_SECONDS = 0.02
 _LARGEST_LATTICE = 120

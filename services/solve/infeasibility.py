@@ -4,17 +4,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from services.exact.linear_program import solve_relaxation
-from services.lattice.elimination import find_obstruction
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Farkas, Obstruction, Rounding
 from services.model.problem import Constraint, Point, Problem
-from services.model.structure import narrow_rows
 from services.model.tighten import rounded
+from services.presolve.equations import find_obstruction
 from services.solve.exact_search import exact_search
 from services.solve.methods import enumeration
 from services.solve.methods.branch_and_bound import crossed_sides
 from services.solve.search import Search
 from services.solve.windows import NotEnumerableError, Windows
+from services.structure.summary import narrow_rows
 
 _LARGEST_NONZEROS = 50_000
 _CERTIFICATE_SECONDS = 0.05

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from services.limits import MAX_SOLUTION_VALUES, MAX_SOLUTIONS
 from services.model.budget import Stopped
-from services.model.limits import MAX_SOLUTION_VALUES, MAX_SOLUTIONS
 from services.model.numbers import ONE, round_down
 from services.model.problem import Constraint, Point, Problem
 from services.model.tighten import rounded

@@ -11,8 +11,8 @@ from services.model.budget import Budget
 from services.model.errors import UnsupportedError, quoted
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Point, Problem, Variable, activity_range
-from services.model.slacks import on_grids
 from services.model.tighten import propagated, rounded_variable
+from services.presolve.implied_integers import on_grids
 from services.solve.search import Search, objective_step, rounded_bound
 
 # Reducing a larger lattice takes minutes, and searching it would never end.

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from services.model.errors import quoted
 from services.model.numbers import ZERO, to_number
-from services.model.trade import Trade
+from services.trade import Trade
 from services.verify.allocation_bound import LargeTableError, beats
 from services.verify.evidence import Json, numbers
 from services.verify.report import Report, require

@@ -13,7 +13,7 @@ from fractions import Fraction
 
 from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO, common_divisor
-from services.model.trade import Trade
+from services.trade import Trade
 
 _LARGEST_TABLE_WORK = 2**33
 

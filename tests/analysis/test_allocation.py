@@ -13,7 +13,7 @@ from services.contracts.request import read_request
 from services.handlers.allocate import handle
 from services.model.budget import Budget, Progress
 from services.model.errors import InputError
-from services.model.trade import Lot, Trade
+from services.trade import Lot, Trade
 from tests.support import data
 from tests.support.trades import random_trade
 

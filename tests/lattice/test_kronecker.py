@@ -13,9 +13,9 @@ from services.lattice.kronecker_model import reformulate_grid
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.model.errors import InputError
-from services.model.grid import find_grid, require_grid
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
+from services.structure.tables import find_grid, require_grid
 from tests.support import data, oracle
 
 

@@ -4,7 +4,7 @@ import itertools
 import random
 from fractions import Fraction
 
-from services.model.trade import Lot, Trade
+from services.trade import Lot, Trade
 
 
 def random_trade(seed, lots, accounts, *, largest=50, prices=(5, 105), tick=Fraction(1), measure="sum"):

@@ -23,8 +23,8 @@ from services.backends.mip import Backend
 from services.exact.integer import Matrix
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.numbers import approximate
-from services.model.trade import Trade, pro_rata
 from services.solve.search import Proof
+from services.trade import Trade, pro_rata
 
 Method = Literal["auto", "kronecker"]
 

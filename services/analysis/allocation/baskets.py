@@ -14,9 +14,9 @@ from services.exact.integer import Vector, dot
 from services.model.budget import Budget
 from services.model.numbers import ONE
 from services.model.problem import Constraint, Problem, Variable
-from services.model.trade import pro_rata
 from services.solve.exact_search import exact_search
 from services.solve.search import Search
+from services.trade import pro_rata
 
 _TABLE_BITS = 2**29
 _BITS_PER_WORK = 20_000

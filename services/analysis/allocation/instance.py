@@ -8,7 +8,7 @@ from functools import cached_property
 
 from services.exact.integer import Matrix, dot
 from services.model.numbers import ONE, ZERO, common_divisor
-from services.model.trade import Measure, Trade, pro_rata
+from services.trade import Measure, Trade, pro_rata
 
 
 @dataclass(frozen=True)

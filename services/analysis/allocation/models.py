@@ -6,9 +6,9 @@ from fractions import Fraction
 from services.analysis.allocation.instance import Instance
 from services.analysis.allocation.totals import Totals
 from services.exact.integer import Matrix
-from services.model.grid import Grid, Lines
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable
+from services.structure.tables import Grid, Lines
 
 
 def cell(account: int, price: int) -> str:

@@ -9,10 +9,10 @@ from pydantic import Field, StrictBool, StrictStr, TypeAdapter
 from services.contracts.base import Input, Name, Number, Output, Proof, Result, validated
 from services.contracts.contract import Contract, Example
 from services.formats.trade_csv import read_trade
+from services.limits import MAX_ACCOUNTS, MAX_VARIABLES
 from services.model.errors import InputError, TooLargeError, quoted
-from services.model.limits import MAX_ACCOUNTS, MAX_VARIABLES
 from services.model.numbers import ONE, ZERO, common_denominator, non_decimal_factor, to_decimal
-from services.model.trade import Lot, Trade, pro_rata
+from services.trade import Lot, Trade, pro_rata
 
 
 class LotEntry(Input):

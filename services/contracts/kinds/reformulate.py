@@ -12,9 +12,9 @@ from services.contracts.points import check_names, check_start
 from services.contracts.problem import AffineForm, OneOrList, ProblemOutput
 from services.contracts.sample_models import HIKER
 from services.model.errors import InputError, UnsupportedError, quoted
-from services.model.grid import require_grid
 from services.model.numbers import common_denominator
 from services.model.problem import Constraint, Problem
+from services.structure.tables import require_grid
 
 GROUP_METHODS = ("disaggregated", "aggregated", "advanced", "path", "bounded-path")
 MOST_CHOSEN_ROWS = 8

@@ -13,8 +13,8 @@ from services.contracts.method_details import PrimalImprovement, ScenarioNode, d
 from services.contracts.points import check_start
 from services.contracts.problem import ProblemOutput
 from services.contracts.sample_models import HIKER, market_split
+from services.limits import MAX_SOLUTIONS
 from services.model.errors import InputError, UnsupportedError, quoted
-from services.model.limits import MAX_SOLUTIONS
 from services.model.problem import Problem
 
 Method = Literal[

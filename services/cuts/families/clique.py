@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from services.cuts.probes import Literal, fractional_probes
-from services.cuts.propagation import Probe
+from services.cuts.probing import Probe
 from services.cuts.rows import Case, Derivation, Row
 from services.cuts.snapshot import Snapshot
 

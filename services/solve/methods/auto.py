@@ -4,14 +4,14 @@ from contextlib import suppress
 
 from services.lattice.reformulation import LARGEST_REDUCED_BLOCK
 from services.model.budget import WORK_PER_SECOND
-from services.model.grid import find_grid
 from services.model.problem import Problem
-from services.model.slacks import on_grids
-from services.model.structure import is_badly_scaled, narrow_rows
+from services.presolve.implied_integers import on_grids
 from services.solve.exact_search import exact_search
 from services.solve.methods import enumeration, kronecker, lattice, ortools
 from services.solve.search import Search, SolveOptions, Verdict
 from services.solve.windows import LARGEST_MODEL, NotEnumerableError, Windows
+from services.structure.summary import is_badly_scaled, narrow_rows
+from services.structure.tables import find_grid
 
 # A branching solver needs about 2 to the power of the narrow rows' bits in tries to meet them all.
 _HARD_BITS = 25

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from services.lattice.kronecker_model import reformulate_grid
 from services.model.certificates import Obstruction
-from services.model.grid import Grid, require_grid
 from services.solve.methods import ortools
 from services.solve.search import Search, SolveOptions, Verdict
+from services.structure.tables import Grid, require_grid
 
 
 def solve(search: Search, options: SolveOptions) -> Verdict:

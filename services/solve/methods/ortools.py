@@ -8,13 +8,13 @@ from services.backends.mip import TITLES, FloatPoint, MipOptions, MipResult, sol
 from services.backends.translate import BackendError
 from services.model.budget import Budget, Stopped
 from services.model.problem import Problem
-from services.model.structure import is_badly_scaled
 from services.model.tighten import rounded
 from services.solve.exact_search import exact_search
 from services.solve.methods.branch_and_bound import crossed_sides
 from services.solve.near_miss import as_near_miss, literal_point
 from services.solve.repair import repair
 from services.solve.search import GapClosed, Search, SolveOptions, Verdict, rounded_bound
+from services.structure.summary import is_badly_scaled
 
 _TOLERANCE = Fraction(1, 10**6)
 # The back end stops this long before the job does, to leave time for repairing its point.

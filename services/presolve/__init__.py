@@ -1,0 +1,1 @@
+"""Exact reductions of a model, and the way back from the reduced model to the given one."""

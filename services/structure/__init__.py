@@ -1,0 +1,1 @@
+"""What can be told about a model by looking at it, without searching."""
