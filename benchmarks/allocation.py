@@ -13,7 +13,7 @@ from benchmarks.harness import head, measure, row
 from services.analysis.allocation.allocator import allocate
 from services.backends.mip import TITLES, MipOptions, solve_mip
 from services.lattice.kernel import Metric, solve_equations
-from services.lattice.kronecker import MatrixEquations, kronecker_basis
+from services.lattice.reformulation.kronecker import MatrixEquations, kronecker_basis
 from services.model.budget import Budget
 from services.model.numbers import ONE
 from services.model.problem import Constraint, Problem, Variable

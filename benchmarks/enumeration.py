@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks.harness import DATA, geometric_mean, head, manifest, measure, row
 from services.formats.reader import read_document
-from services.lattice.tree import warm_up
+from services.lattice.enumeration.tree import warm_up
 from services.model.budget import Budget
 from services.solve.search import SolveOptions
 from services.solve.solver import solve

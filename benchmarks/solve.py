@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.harness import DATA, head, measure, miplib, model, row
 from services.backends.mip import TITLES, MipOptions, solve_mip
 from services.formats.reader import read_document
-from services.lattice.tree import warm_up
+from services.lattice.enumeration.tree import warm_up
 from services.model.budget import Budget
 from services.solve.solver import solve
 

@@ -8,7 +8,7 @@ from services.contracts.contract import contracts
 from services.cuts import loop
 from services.groups import augmentation, kernels
 from services.handlers import find_handler
-from services.lattice import tree
+from services.lattice.enumeration import tree
 from services.solve import methods
 
 

@@ -10,8 +10,8 @@ from services.groups.formulations import Extended, Style, extend_statements, sta
 from services.groups.sizes import TooManyError
 from services.handlers import Outcome
 from services.handlers.model_files import file_names, model_files
-from services.lattice.kronecker_model import reformulate_grid
-from services.lattice.reformulation import reformulate
+from services.lattice.reformulation.kronecker_model import reformulate_grid
+from services.lattice.reformulation.reduced_basis import reformulate
 from services.model.budget import Budget, Progress, Stopped
 from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation

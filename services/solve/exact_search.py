@@ -1,6 +1,6 @@
 """The strongest general search in exact arithmetic: branch-and-bound, on the variables or on a reduced basis."""
 
-from services.lattice.reformulation import reformulate
+from services.lattice.reformulation.reduced_basis import reformulate
 from services.model.certificates import Obstruction
 from services.model.problem import Problem
 from services.solve.methods.branch_and_bound import branch_and_bound

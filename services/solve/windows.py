@@ -5,8 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from services.exact.linear_program import solve_relaxation
-from services.lattice.box import build_box
-from services.lattice.enumeration import Enumeration
+from services.lattice.enumeration.box import build_box
+from services.lattice.enumeration.points import Enumeration
 from services.model.budget import Budget
 from services.model.errors import UnsupportedError, quoted
 from services.model.numbers import ONE, ZERO

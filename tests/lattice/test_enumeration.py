@@ -13,13 +13,13 @@ import numpy as np
 import pytest
 
 from services.formats.reader import read_document
-from services.lattice.box import build_box
-from services.lattice.enumeration import Enumeration
-from services.lattice.estimate import estimate_tree
-from services.lattice.geometry import approximate_geometry, exact_geometry
-from services.lattice.margins import error_margins
-from services.lattice.refinement import Refinement
-from services.lattice.tree import plan_tree, walk_tree
+from services.lattice.enumeration.box import build_box
+from services.lattice.enumeration.estimate import estimate_tree
+from services.lattice.enumeration.geometry import approximate_geometry, exact_geometry
+from services.lattice.enumeration.margins import error_margins
+from services.lattice.enumeration.points import Enumeration
+from services.lattice.enumeration.refinement import Refinement
+from services.lattice.enumeration.tree import plan_tree, walk_tree
 from services.model.budget import Budget, Progress
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
@@ -82,7 +82,7 @@ def test_narrower_registers_find_the_same_points(features, tmp_path):
     settings = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
     program = (
         "from tests.lattice.test_enumeration import *; check_walks(range(12)); "
-        f"from services.lattice.lanes import *; assert REGISTER_BYTES == {32 if features else 16}"
+        f"from services.lattice.enumeration.lanes import *; assert REGISTER_BYTES == {32 if features else 16}"
     )
     subprocess.run(
         [sys.executable, "-c", program], env=os.environ | settings, cwd=Path(__file__).parents[2], check=True

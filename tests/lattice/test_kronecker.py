@@ -8,8 +8,8 @@ import pytest
 from flint import fmpz_mat
 
 from services.formats.reader import read_document
-from services.lattice.kronecker import KroneckerBasis, MatrixEquations, kronecker_basis, regular_order
-from services.lattice.kronecker_model import reformulate_grid
+from services.lattice.reformulation.kronecker import KroneckerBasis, MatrixEquations, kronecker_basis, regular_order
+from services.lattice.reformulation.kronecker_model import reformulate_grid
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.model.errors import InputError

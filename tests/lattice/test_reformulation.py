@@ -4,7 +4,7 @@ from fractions import Fraction
 from flint import fmpz_mat
 
 from services.formats.reader import read_document
-from services.lattice.reformulation import reformulate
+from services.lattice.reformulation.reduced_basis import reformulate
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.solve.search import SolveOptions

@@ -9,7 +9,7 @@ from services.analysis.allocation.models import as_grid, objective_unit, table_a
 from services.analysis.allocation.standing import Standing
 from services.backends.mip import Backend, MipOptions, solve_mip
 from services.backends.translate import BackendError
-from services.lattice.kronecker_model import reformulate_grid
+from services.lattice.reformulation.kronecker_model import reformulate_grid
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.model.check import is_feasible

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from services.lattice.reformulation import LARGEST_REDUCED_BLOCK
+from services.lattice.reformulation.reduced_basis import LARGEST_REDUCED_BLOCK
 from services.model.budget import WORK_PER_SECOND
 from services.model.problem import Problem
 from services.presolve.implied_integers import on_grids

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from services.lattice.kronecker_model import reformulate_grid
+from services.lattice.reformulation.kronecker_model import reformulate_grid
 from services.model.certificates import Obstruction
 from services.solve.methods import ortools
 from services.solve.search import Search, SolveOptions, Verdict

@@ -1,6 +1,6 @@
 """The lattice reformulation, solved by one of OR-Tools' back ends."""
 
-from services.lattice.reformulation import reformulate
+from services.lattice.reformulation.reduced_basis import reformulate
 from services.model.certificates import Obstruction
 from services.solve.methods import ortools
 from services.solve.search import Search, SolveOptions, Verdict

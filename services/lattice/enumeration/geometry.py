@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from services.exact.integer import to_matrix, to_rows
-from services.lattice.box import Box
+from services.lattice.enumeration.box import Box
 from services.model.budget import Budget
 
 Floats = NDArray[np.float64]

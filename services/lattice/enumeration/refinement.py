@@ -1,4 +1,4 @@
-"""Where the search improves its multipliers, and how boldly. See `services.lattice.walk`.
+"""Where the search improves its multipliers, and how boldly. See `services.lattice.enumeration.walk`.
 
 Refinement makes a node several times dearer. It repays that where the equations are many, as in design
 problems, whose trees it shrinks a hundredfold. It does not on market splits.
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.lattice.geometry import Floats, Geometry
+from services.lattice.enumeration.geometry import Floats, Geometry
 
 # Ascent is stable up to a rate of 2. A multiplier grows faster than its node, since clipping absorbs part of it.
 _RATE = 1.5

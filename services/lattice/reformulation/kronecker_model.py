@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from services.exact.integer import transposed
-from services.lattice.kronecker import KroneckerBasis, MatrixEquations, kronecker_basis
+from services.lattice.reformulation.kronecker import KroneckerBasis, MatrixEquations, kronecker_basis
 from services.limits import MAX_NONZEROS
 from services.model.budget import Budget, Stopped
 from services.model.certificates import Obstruction

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from services.exact.integer import Matrix, to_matrix, to_rows
-from services.lattice import walk
-from services.lattice.box import Box
-from services.lattice.geometry import Floats, Geometry
-from services.lattice.lanes import BLOCK, REGISTER_BYTES
-from services.lattice.margins import Margins, error_margins
-from services.lattice.refinement import Refinement
+from services.lattice.enumeration import walk
+from services.lattice.enumeration.box import Box
+from services.lattice.enumeration.geometry import Floats, Geometry
+from services.lattice.enumeration.lanes import BLOCK, REGISTER_BYTES
+from services.lattice.enumeration.margins import Margins, error_margins
+from services.lattice.enumeration.refinement import Refinement
 from services.model.budget import Budget
 
 _FIRST_SLICE = 2**12

@@ -24,8 +24,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.lattice.geometry import Floats, Geometry
-from services.lattice.refinement import Refinement
+from services.lattice.enumeration.geometry import Floats, Geometry
+from services.lattice.enumeration.refinement import Refinement
 
 # Margins above these would let through so many more nodes that the next precision is cheaper.
 _LARGEST_ABSOLUTE = 2.0

@@ -14,13 +14,13 @@ from typing import Any
 
 from services.backends.reduction import bkz, tour_work
 from services.exact.integer import Matrix, Vector
-from services.lattice.box import Box
-from services.lattice.estimate import Estimate, estimate_tree
-from services.lattice.exact_walk import walk_exactly
-from services.lattice.geometry import Geometry, approximate_geometry, exact_geometry, fits_floats
-from services.lattice.pruning import choose_pruning
-from services.lattice.refinement import Refinement
-from services.lattice.tree import node_work, plan_tree, walk_tree
+from services.lattice.enumeration.box import Box
+from services.lattice.enumeration.estimate import Estimate, estimate_tree
+from services.lattice.enumeration.exact_walk import walk_exactly
+from services.lattice.enumeration.geometry import Geometry, approximate_geometry, exact_geometry, fits_floats
+from services.lattice.enumeration.pruning import choose_pruning
+from services.lattice.enumeration.refinement import Refinement
+from services.lattice.enumeration.tree import node_work, plan_tree, walk_tree
 from services.model.budget import Budget, Progress
 
 _BLOCKS = (10, 20, 24, 28, 30, 32, 34, 36, 38, 40)

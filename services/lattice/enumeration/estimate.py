@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from services.lattice.geometry import Floats, Geometry
-from services.lattice.refinement import Refinement
+from services.lattice.enumeration.geometry import Floats, Geometry
+from services.lattice.enumeration.refinement import Refinement
 from services.model.budget import Budget
 
 _SAMPLE = 256

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.lattice.box import Box
-from services.lattice.geometry import Floats, Geometry
+from services.lattice.enumeration.box import Box
+from services.lattice.enumeration.geometry import Floats, Geometry
 from services.model.budget import Budget
 
 _BINS = 96

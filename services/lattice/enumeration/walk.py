@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 
 from numba import njit, uintp
 
-from services.lattice.lanes import (
+from services.lattice.enumeration.lanes import (
     BLOCK,
     add_products,
     at_least,

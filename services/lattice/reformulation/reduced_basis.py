@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from services.exact.rational import cleared
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
-from services.lattice.sparse_kernel import SparseVector, solve_sparse
+from services.lattice.reformulation.sparse_kernel import SparseVector, solve_sparse
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation, substitute, substitute_terms, without_congruences

@@ -13,7 +13,7 @@ from flint import fmpq
 from services.exact.integer import Vector, dot, transposed
 from services.exact.simplex import optimise
 from services.exact.tableau import OBJECTIVE, Tableau
-from services.lattice.box import Box
+from services.lattice.enumeration.box import Box
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
 

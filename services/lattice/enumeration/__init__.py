@@ -1,0 +1,1 @@
+"""Listing the lattice points of a box. `points` is the entry point."""

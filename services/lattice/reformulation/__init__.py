@@ -1,0 +1,1 @@
+"""Rewriting a model over a basis of the integer solutions of its equations."""
