@@ -27,7 +27,8 @@ from services.contracts.kinds.irreducibles import IrreduciblesOptions
 from services.contracts.kinds.reformulate import ReformulateOptions
 from services.contracts.problem import read_problem
 from services.cuts import loop, report
-from services.groups import augmentation, kernels
+from services.groups.irreducibles import kernels
+from services.groups.primal import augmentation
 from services.handlers import irreducibles, reformulate
 from services.model.budget import Budget, Progress
 from services.model.problem import Constraint, Problem, Variable

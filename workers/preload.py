@@ -6,7 +6,8 @@ from importlib import import_module
 
 from services.contracts.contract import contracts
 from services.cuts import loop
-from services.groups import augmentation, kernels
+from services.groups.irreducibles import kernels
+from services.groups.primal import augmentation
 from services.handlers import find_handler
 from services.lattice.enumeration import tree
 from services.solve import methods

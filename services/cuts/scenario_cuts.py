@@ -16,9 +16,9 @@ from math import gcd
 from services.model.budget import Budget
 from services.model.numbers import ONE, common_denominator
 from services.model.problem import Constraint, Point, Problem, Terms
-from services.projection.congruence_cuts import Correction, correction_for
-from services.projection.forms import Congruence, Form, merged
-from services.projection.writing import TEXT
+from services.projection.williams_hooker.congruence_cuts import Correction, correction_for
+from services.projection.williams_hooker.forms import Congruence, Form, merged
+from services.projection.williams_hooker.writing import TEXT
 
 MOST_SCENARIO_CUTS = 100
 _SCENARIOS_PER_BOUND = 3

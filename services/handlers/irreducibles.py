@@ -1,9 +1,9 @@
 """The `irreducibles` job."""
 
 from services.contracts.kinds.irreducibles import IrreduciblesOptions, IrreduciblesResult
-from services.groups.congruences import SAFE_SIZE, Vectors, largest
-from services.groups.irreducibles import AggregateInsteadError, Question, find_irreducibles
-from services.groups.sizes import TooManyError
+from services.groups.irreducibles.congruences import SAFE_SIZE, Vectors, largest
+from services.groups.irreducibles.of_model import AggregateInsteadError, Question, find_irreducibles
+from services.groups.irreducibles.sizes import TooManyError
 from services.handlers import Outcome
 from services.model.budget import Budget, Progress
 from services.model.numbers import to_wire

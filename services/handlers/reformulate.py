@@ -5,9 +5,9 @@ from dataclasses import asdict
 from services.contracts.kinds.reformulate import ReformulateOptions, ReformulateResult
 from services.contracts.points import completed
 from services.exact.linear_program import has_crossed_bounds
-from services.groups.dual_scheme import DualScheme, prepared, with_quotients
-from services.groups.formulations import Extended, Style, extend_statements, stated_groups
-from services.groups.sizes import TooManyError
+from services.groups.formulations.dual_scheme import DualScheme, prepared, with_quotients
+from services.groups.formulations.extended_model import Extended, Style, extend_statements, stated_groups
+from services.groups.irreducibles.sizes import TooManyError
 from services.handlers import Outcome
 from services.handlers.model_files import file_names, model_files
 from services.lattice.reformulation.kronecker_model import reformulate_grid

@@ -8,20 +8,20 @@ from typing import Literal
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.mapping import holds_at_zero
 from services.model.problem import Constraint, Point, Problem, Variable, fresh_name
-from services.projection.congruence_cuts import CongruenceCut
-from services.projection.elimination import Eliminator
-from services.projection.generalised import Generalised
-from services.projection.line import as_progression, largest_missing, window_of
-from services.projection.listed_cuts import ListedCut, listed_cuts
-from services.projection.merging import simplified
-from services.projection.piece import Piece, as_piece, restricted
-from services.projection.points import find_point
-from services.projection.relaxation import unit
-from services.projection.shadows import after_exact_steps
-from services.projection.substitution import reduced
-from services.projection.system import System, from_problem, irredundant
-from services.projection.union import NoFiniteUnionError, Union
-from services.projection.writing import LATEX, TEXT
+from services.projection.pieces.line import as_progression, largest_missing, window_of
+from services.projection.pieces.merging import simplified
+from services.projection.pieces.piece import Piece, as_piece, restricted
+from services.projection.pieces.union import NoFiniteUnionError, Union
+from services.projection.polyhedra.points import find_point
+from services.projection.polyhedra.shadows import after_exact_steps
+from services.projection.polyhedra.simplex import unit
+from services.projection.polyhedra.substitution import reduced
+from services.projection.polyhedra.system import System, from_problem, irredundant
+from services.projection.williams_hooker.congruence_cuts import CongruenceCut
+from services.projection.williams_hooker.elimination import Eliminator
+from services.projection.williams_hooker.generalised import Generalised
+from services.projection.williams_hooker.listed_cuts import ListedCut, listed_cuts
+from services.projection.williams_hooker.writing import LATEX, TEXT
 
 Form = Literal["pieces", "auxiliary"]
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from services.backends.linear import optimal_basis
 from services.exact.linear_program import LinearSolution, solve_relaxation
-from services.groups.tableau import IntegerTableau
+from services.groups.primal.tableau import IntegerTableau
 from services.model.budget import Budget
 from services.model.certificates import Ray
 from services.model.errors import UnsupportedError

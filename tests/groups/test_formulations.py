@@ -11,10 +11,10 @@ from services.contracts.problem import read_problem
 from services.contracts.sample_models import HIKER
 from services.exact.linear_program import solve_relaxation
 from services.formats.portable import split_ranges
-from services.groups.by_irreducibles import strengthen
-from services.groups.candidates import choose_modulus
-from services.groups.extension import Class, Extension
-from services.groups.relaxation import Statement, relax
+from services.groups.formulations.by_irreducibles import strengthen
+from services.groups.formulations.candidates import choose_modulus
+from services.groups.formulations.extension import Class, Extension
+from services.groups.formulations.relaxation import Statement, relax
 from services.model.budget import Budget
 from services.model.errors import InputError
 from services.model.mapping import fix

@@ -8,8 +8,8 @@ import pytest
 
 from services.contracts.problem import read_problem
 from services.contracts.sample_models import HIKER
-from services.groups.integral_basis import linear_bounds, row_irreducibles
-from services.groups.tableau import IntegerTableau
+from services.groups.primal.integral_basis import linear_bounds, row_irreducibles
+from services.groups.primal.tableau import IntegerTableau
 from services.model.budget import Budget
 from services.model.errors import InputError
 from services.model.problem import Variable

@@ -7,12 +7,12 @@ from fractions import Fraction
 import pytest
 
 from services.model.budget import Budget
-from services.projection.congruence_cuts import congruence_cut, correction_for
-from services.projection.elimination import Eliminator
-from services.projection.forms import Congruence, Form, merged
-from services.projection.generalised import Generalised, Inequality
-from services.projection.optimising import Minimiser
 from services.projection.project import ProjectOptions, project
+from services.projection.williams_hooker.congruence_cuts import congruence_cut, correction_for
+from services.projection.williams_hooker.elimination import Eliminator
+from services.projection.williams_hooker.forms import Congruence, Form, merged
+from services.projection.williams_hooker.generalised import Generalised, Inequality
+from services.projection.williams_hooker.optimising import Minimiser
 from services.solve.search import Search, SolveOptions
 from services.solve.solver import solve
 from tests.projection.jobs import as_submitted, run_job

@@ -9,11 +9,11 @@ import pytest
 
 from benchmarks.projection_models import STRUCTURED
 from services.model.budget import Budget
-from services.projection.piece import Piece
-from services.projection.points import find_point
+from services.projection.pieces.piece import Piece
+from services.projection.pieces.union import Union
+from services.projection.polyhedra.points import find_point
+from services.projection.polyhedra.system import from_problem
 from services.projection.project import ListedPiece, Projection, ProjectOptions, project
-from services.projection.system import from_problem
-from services.projection.union import Union
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.projection.jobs import as_submitted, cancelled_after

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from services.contracts.sample_models import HIKER, market_split
-from services.projection.optimising import MOST_SHOWN
+from services.projection.williams_hooker.optimising import MOST_SHOWN
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.projection.jobs import as_submitted, cancelled_after, run_job

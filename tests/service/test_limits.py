@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from services import limits
 from services.contracts.replies import Limits
-from services.model import limits
 from tests.support.checking import run
 from tests.support.processes import Cluster, eventually
 from tests.support.requests import QUICK

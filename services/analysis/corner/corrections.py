@@ -20,7 +20,7 @@ from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.mapping import Affine
 from services.model.numbers import ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, evaluate
-from services.projection.forms import Congruence
+from services.projection.williams_hooker.forms import Congruence
 from services.solve.methods import ortools
 from services.solve.methods.branch_and_bound import branch_and_bound
 from services.solve.search import Proof, Search, SolveOptions, Verdict

@@ -14,8 +14,8 @@ from services.exact.rational import from_flint
 from services.model.budget import Budget
 from services.model.mapping import Affine, Reformulation, substitute
 from services.model.problem import FREE_INTEGER, Problem, Terms, Variable
-from services.projection.forms import Congruence, merged
-from services.projection.relaxation import unit
+from services.projection.polyhedra.simplex import unit
+from services.projection.williams_hooker.forms import Congruence, merged
 
 # Weights match the costs to within one part in this many.
 _WEIGHT_PRECISION = 64

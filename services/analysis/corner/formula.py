@@ -17,7 +17,7 @@ from services.analysis.corner.paths import FAR
 from services.analysis.corner.smith import SmithForm
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Terms, evaluate
-from services.projection.writing import LATEX, TEXT, Notation
+from services.projection.williams_hooker.writing import LATEX, TEXT, Notation
 
 MOST_TERMS = 20_000
 _LARGEST_LISTED_GROUP = 256

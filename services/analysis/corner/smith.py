@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from services.model.budget import Budget
 from services.model.mapping import Affine
 from services.model.numbers import common_denominator
-from services.projection.forms import Congruence, Form
+from services.projection.williams_hooker.forms import Congruence, Form
 
 
 @dataclass(frozen=True, slots=True)

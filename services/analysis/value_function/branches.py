@@ -9,8 +9,8 @@ from typing import NamedTuple
 from services.analysis.value_function.symbols import Symbols, substituted
 from services.model.budget import Budget
 from services.model.numbers import ZERO
-from services.projection.forms import Congruence, Form
-from services.projection.relaxation import Relaxation, Row
+from services.projection.polyhedra.simplex import Relaxation, Row
+from services.projection.williams_hooker.forms import Congruence, Form
 
 
 class Ratio(NamedTuple):

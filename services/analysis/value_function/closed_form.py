@@ -31,8 +31,8 @@ from services.exact.integer import to_matrix, to_rows
 from services.model.budget import Budget
 from services.model.numbers import ONE, common_denominator
 from services.model.problem import Problem, Terms
-from services.projection.forms import Congruence, Form
-from services.projection.relaxation import Relaxation, unit
+from services.projection.polyhedra.simplex import Relaxation, unit
+from services.projection.williams_hooker.forms import Congruence, Form
 
 MOST_VARIABLES = 60
 _MOST_BRANCHES = 3_000

@@ -10,7 +10,7 @@ from typing import Any
 from services.analysis.value_function.branches import History, Ratio, recovered
 from services.analysis.value_function.symbols import Rounding, Symbols
 from services.model.numbers import ZERO
-from services.projection.forms import Congruence, Form
+from services.projection.williams_hooker.forms import Congruence, Form
 
 Changes = Mapping[str, Fraction]
 _Shape = frozenset[tuple[str, Fraction]]

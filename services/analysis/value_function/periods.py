@@ -19,7 +19,7 @@ from flint import fmpz
 from services.analysis.value_function.formula import Formula
 from services.model.budget import Budget
 from services.model.numbers import ZERO
-from services.projection.forms import Form
+from services.projection.williams_hooker.forms import Form
 
 _WORK_PER_OPERATION = 0.06
 # Factoring cannot be interrupted, so it is paid for first. This much ends any attempt.

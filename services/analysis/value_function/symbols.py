@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 from typing import NamedTuple
 
-from services.projection.forms import Form
+from services.projection.williams_hooker.forms import Form
 
 
 class Rounding(NamedTuple):

@@ -7,8 +7,8 @@ from math import gcd
 
 from services.analysis.value_function.formula import Formula, Scenario
 from services.model.numbers import ONE
-from services.projection.forms import Form
-from services.projection.writing import LATEX, TEXT, Notation
+from services.projection.williams_hooker.forms import Form
+from services.projection.williams_hooker.writing import LATEX, TEXT, Notation
 
 MOST_TERMS = 5_000
 

@@ -12,8 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from services.groups.congruences import Vectors
-from services.groups.tableau import IntegerTableau
+from services.groups.irreducibles.congruences import Vectors
+from services.groups.primal.tableau import IntegerTableau
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 

@@ -9,9 +9,9 @@ irreducible solutions, and at last run its dual scheme, which may prove the poin
 from contextlib import suppress
 from fractions import Fraction
 
-from services.groups.augmentation import Neighbourhood, Reach
-from services.groups.dual_scheme import DualScheme, prepared
-from services.groups.formulations import Style
+from services.groups.formulations.dual_scheme import DualScheme, prepared
+from services.groups.formulations.extended_model import Style
+from services.groups.primal.augmentation import Neighbourhood, Reach
 from services.model.problem import Constraint
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict

@@ -9,8 +9,8 @@ from the model's own variables, as in its section 4.6.2.
 
 import numpy as np
 
-from services.groups.integral_basis import compact, reformulate
-from services.groups.tableau import IntegerTableau
+from services.groups.primal.integral_basis import compact, reformulate
+from services.groups.primal.tableau import IntegerTableau
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from services.formats.json_model import write_constraint, write_named
 from services.model.problem import Point
-from services.projection.listed_cuts import listed_cuts
-from services.projection.optimising import MOST_SHOWN, Minimiser, Node
+from services.projection.williams_hooker.listed_cuts import listed_cuts
+from services.projection.williams_hooker.optimising import MOST_SHOWN, Minimiser, Node
 from services.solve.search import Search, SolveOptions, Verdict
 
 

@@ -1,0 +1,1 @@
+"""Extended formulations from group relaxations, and the dual scheme that chooses them."""

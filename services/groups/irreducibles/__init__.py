@@ -1,0 +1,1 @@
+"""The irreducible solutions of group problems and of linear systems."""

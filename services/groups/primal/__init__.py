@@ -1,0 +1,1 @@
+"""The all-integer tableau, and the steps that primal methods take on it."""

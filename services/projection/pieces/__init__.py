@@ -1,0 +1,1 @@
+"""The engine that describes a projection as a short union of pieces."""

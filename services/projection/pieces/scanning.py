@@ -1,0 +1,278 @@
+"""Listing the kept points of a system when there are few enough of them.
+
+With few unwanted integers, all kept points go down a nest of loops at once, as arrays. The bounds of each
+loop come from real shadows. With many, or with unwanted reals, each line of kept points is searched by
+branching, and a witness vouches for the whole stretch of the line on which it works. Propagation takes
+turns with that where it applies.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from services.model.budget import Budget
+from services.projection.pieces.propagation import Points, Propagation
+from services.projection.polyhedra.points import branch, fixing
+from services.projection.polyhedra.shadows import combined, growth
+from services.projection.polyhedra.simplex import Relaxation, Row, unit
+from services.projection.polyhedra.system import System, tightened, value_at
+
+Box = Sequence[tuple[int, int]]
+
+_MOST_LOOPS = 7
+_MOST_LOOP_ROWS = 3000
+_BATCH = 20_000
+_FIRST_TURN_SECONDS = 0.02
+_WIDEST_PROPAGATED = 100_000
+_SAFE_INTEGER = 2**62
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    """Every integer point of the `frame` rows is among the `members` or the `holes`."""
+
+    members: Points
+    holes: Points
+    frame: list[Row]
+    normals: list[Row]
+
+
+def bounding_box(system: System, columns: Sequence[int], relaxation: Relaxation) -> Box | None:
+    """The ranges of some columns, if all are integers and bounded."""
+    box = []
+    for index in columns:
+        if system.columns[index].real:
+            return None
+        low, high = relaxation.whole_range(unit(index, system.width))
+        if low is None or high is None:
+            return None
+        box.append((low, high))
+    return box
+
+
+def _stated_box(system: System) -> Box | None:
+    """The ranges of the unwanted integers, if each has a row of its own on both sides. That saves linear programs."""
+    sides: dict[tuple[int, bool], int] = {}
+    for row in system.rows:
+        present = [index for index, value in enumerate(row[:-1]) if value]
+        if len(present) == 1:
+            sides[present[0], row[present[0]] > 0] = row[-1] // abs(row[present[0]])
+    if any((index, lower) not in sides for index in system.unwanted for lower in (True, False)):
+        return None
+    return [(-sides[index, True], sides[index, False]) for index in system.unwanted]
+
+
+def box_size(box: Box) -> int:
+    return prod(max(0, high - low + 1) for low, high in box)
+
+
+def box_rows(box: Box, width: int) -> list[Row]:
+    return [
+        row
+        for index, (low, high) in enumerate(box)
+        for row in (unit(index, width, 1, -low), unit(index, width, -1, high))
+    ]
+
+
+def box_points(box: Box) -> Points:
+    sides = [high - low + 1 for low, high in box]
+    points: Points = np.indices(sides).reshape(len(box), -1).T + np.array([low for low, _ in box])
+    return points
+
+
+def scan(system: System, box: Box, budget: Budget) -> Scan:
+    """The kept columns must come first and be integers, and `box` must hold their values."""
+    count = len(box)
+    points = box_points(box)
+    budget.spend(30 + len(points) / 20)
+    nest = None
+    if len(system.unwanted) <= _MOST_LOOPS and not system.reals:
+        ranges = _stated_box(system) or bounding_box(system, system.unwanted, system.relaxation(budget))
+        nest = None if ranges is None else _Nest.of(system, box, ranges, budget)
+    if nest is None:
+        relaxation = system.relaxation(budget)
+        ranges = bounding_box(system, system.unwanted, relaxation)
+        inside, normals = _by_search(system, box, ranges, relaxation, points), []
+    else:
+        inside = np.concatenate([nest.holds(points[start : start + _BATCH]) for start in range(0, len(points), _BATCH)])
+        normals = nest.outline
+    normals += [(*row[:count], 0) for row in system.rows if any(row[:count])]
+    return Scan(points[inside], points[~inside], box_rows(box, count), normals)
+
+
+@dataclass(frozen=True, slots=True)
+class _Loop:
+    """`size * x >= -(lower . outer)` and `size * x <= upper . outer`, where `outer` starts with a 1."""
+
+    lower: Points
+    lower_sizes: Points
+    upper: Points
+    upper_sizes: Points
+
+    def bounds(self, outer: Points) -> tuple[Points, Points]:
+        low = -((outer @ self.lower) // self.lower_sizes).min(axis=1)
+        return low, ((outer @ self.upper) // self.upper_sizes).min(axis=1)
+
+
+@dataclass(frozen=True, slots=True)
+class _Nest:
+    outline: list[Row]
+    test: Points
+    loops: list[_Loop]
+    budget: Budget
+
+    @staticmethod
+    def of(system: System, box: Box, ranges: Box, budget: Budget) -> "_Nest | None":
+        """None if a loop would have too many bounds.
+
+        The shadows only guide the loops, and each original row is tested in its innermost one. So here
+        it does no harm to drop rows by Kohler's count of ancestors.
+        """
+        reach = max(abs(side) for sides in (*box, *ranges) for side in sides)
+        rows = {row: 1 << number for number, row in enumerate(system.rows)}
+        left, levels = list(system.unwanted), []
+        while left:
+            index = min(left, key=lambda index: growth(list(rows), index))
+            left.remove(index)
+            if growth(list(rows), index) > 20 * _MOST_LOOP_ROWS:
+                return None
+            low, high = ranges[index - len(box)]
+            own = [unit(index, system.width, 1, -low), unit(index, system.width, -1, high)]
+            levels.append((index, [*(row for row in rows if row[index]), *own]))
+            rows = _guiding_shadow(rows, index, len(levels) + 1, budget)
+            if len(rows) > _MOST_LOOP_ROWS:
+                return None
+        largest = max(sum(map(abs, row)) for row in [*rows, *(row for _, level in levels for row in level)])
+        kind = np.int64 if largest * (reach + 1) < _SAFE_INTEGER else object
+        order, loops = [-1, *range(len(box))], []
+        test = np.array([[row[place] for place in order] for row in [*rows, (0,) * (system.width + 1)]], kind).T
+        for index, level in reversed(levels):
+            table = np.array(level, kind)
+            lower, upper = table[table[:, index] > 0], table[table[:, index] < 0]
+            loops.append(_Loop(lower[:, order].T, lower[:, index], upper[:, order].T, -upper[:, index]))
+            order.append(index)
+        return _Nest([(*row[: len(box)], 0) for row in rows if any(row[:-1])], test, loops, budget)
+
+    def holds(self, points: Points) -> Points:
+        outer = np.column_stack([np.ones(len(points), np.int64), points]).astype(self.test.dtype)
+        self._spend(len(points) * self.test.shape[1])
+        inside = np.zeros(len(points), bool)
+        candidates = np.flatnonzero((outer @ self.test >= 0).all(axis=1))
+        self._descend(outer[candidates], candidates, 0, inside)
+        return inside
+
+    def _spend(self, entries: int) -> None:
+        self.budget.spend(40 + entries / (60 if self.test.dtype == np.int64 else 2))
+
+    def _descend(self, outer: Points, owners: Points, depth: int, inside: Points) -> None:
+        """Try each loop's values from the middle outwards, in growing batches, for the owners still undecided."""
+        if depth == len(self.loops):
+            inside[owners] = True
+            return
+        loop = self.loops[depth]
+        self._spend(len(outer) * (len(loop.lower_sizes) + len(loop.upper_sizes)))
+        low, high = loop.bounds(outer)
+        middle, count = (low + high) // 2, high - low + 1
+        tried = 0
+        while len(open_ones := np.flatnonzero((count > tried) & ~inside[owners])):
+            batch = max(1, min(8 * tried, _BATCH // len(open_ones)))
+            turns = np.tile(np.arange(tried, tried + batch), len(open_ones))
+            chosen = np.repeat(open_ones, batch)
+            within = turns < count[chosen]
+            turns, chosen = turns[within], chosen[within]
+            values = middle[chosen] + np.where(turns % 2, (turns + 1) // 2, -(turns // 2))
+            self._descend(np.column_stack([outer[chosen], values]), owners[chosen], depth + 1, inside)
+            tried += batch
+
+
+def _guiding_shadow(rows: dict[Row, int], index: int, most_ancestors: int, budget: Budget) -> dict[Row, int]:
+    strongest = {row[:-1]: (row, ancestors) for row, ancestors in rows.items() if not row[index]}
+    uppers = [(row, ancestors) for row, ancestors in rows.items() if row[index] < 0]
+    for lower, first in rows.items():
+        if lower[index] > 0:
+            budget.spend(len(uppers))
+            for upper, second in uppers:
+                if (first | second).bit_count() <= most_ancestors:
+                    row = tightened(combined(lower, upper, index), True)
+                    if row[:-1] not in strongest or row[-1] < strongest[row[:-1]][0][-1]:
+                        strongest[row[:-1]] = (row, first | second)
+    return dict(strongest.values())
+
+
+def _by_search(system: System, box: Box, ranges: Box | None, relaxation: Relaxation, points: Points) -> Points:
+    """Branching on relaxations and on propagated bounds take turns, and share the points that they find."""
+    budget, inside = relaxation.budget, np.zeros(len(points), bool)
+    branching = _Branching(system, box, relaxation, inside.reshape([high - low + 1 for low, high in box]))
+    reach = max(abs(side) for sides in (*box, *(ranges or ())) for side in sides) + 1
+    if (
+        ranges is None
+        or reach > _WIDEST_PROPAGATED
+        or max(sum(map(abs, row)) for row in system.rows) * reach >= _SAFE_INTEGER
+    ):
+        branching.run()
+        return inside
+    if not box_size(ranges):
+        return inside
+    propagation = Propagation(system.rows, [*box, *ranges], points, inside, budget)
+    seconds = _FIRST_TURN_SECONDS
+    while True:
+        for search in (propagation, branching):
+            with budget.attempt(seconds):
+                search.run()
+                return inside
+        seconds *= 2
+
+
+class _Branching:
+    """Searches the gaps of each line. `run` may be cut off and called again."""
+
+    def __init__(self, system: System, box: Box, relaxation: Relaxation, inside: Points) -> None:
+        self.system, self.box, self.relaxation, self.inside = system, box, relaxation, inside
+        self.outside = np.zeros_like(inside)
+
+    def run(self) -> None:
+        system, last, start = self.system, len(self.box) - 1, self.box[-1][0]
+        for prefix, line in _lines(self.relaxation, self.box, ()):
+            inside, outside = self.inside[prefix], self.outside[prefix]
+            while not (known := inside | outside)[first := int(known.argmin())]:
+                line.budget.spend(20 + len(known) / 1000)
+                low, high = start + first, start + first + int(np.append(known[first:], True).argmax()) - 1
+                part = line.with_rows(unit(last, system.width, 1, -low), unit(last, system.width, -1, high))
+                if (found := branch(part, system.integers[::-1])) is None:
+                    outside[low - start : high - start + 1] = True
+                else:
+                    low, high = _stretch(system, found, last, low, high)
+                    inside[low - start : high - start + 1] = True
+
+
+def _lines(relaxation: Relaxation, box: Box, prefix: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Relaxation]]:
+    if len(prefix) == len(box) - 1:
+        yield prefix, relaxation
+        return
+    low, high = box[len(prefix)]
+    for value in range(low, high + 1):
+        relaxation.budget.spend(20)
+        if (part := relaxation.with_rows(*fixing(len(prefix), relaxation.width, value))).feasible:
+            yield from _lines(part, box, (*prefix, value - low))
+
+
+def _stretch(system: System, found: Relaxation, index: int, low: int, high: int) -> tuple[int, int]:
+    """The values of one column that work with the other integers of a point."""
+    found.budget.spend(len(system.rows) * system.width / 4)
+    point = [value.numerator if value.denominator == 1 else value for value in found.point()]
+    point[index] = 0
+    if system.reals:
+        fixed = {other: point[other] for other in system.integers if other != index}
+        free = [index, *system.reals]
+        constants = [row[-1] + sum(row[other] * int(value) for other, value in fixed.items()) for row in system.rows]
+        rows = [(*(row[other] for other in free), rest) for row, rest in zip(system.rows, constants, strict=True)]
+        least, greatest = Relaxation(rows, len(free), found.budget).whole_range(unit(0, len(free)))
+        return low if least is None else max(low, least), high if greatest is None else min(high, greatest)
+    for row in system.rows:
+        if row[index] > 0:
+            low = max(low, -(value_at(row, point) // row[index]))
+        elif row[index]:
+            high = min(high, value_at(row, point) // -row[index])
+    return low, high

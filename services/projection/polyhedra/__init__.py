@@ -1,0 +1,1 @@
+"""What the two engines share: systems of integer rows, their linear programs and their shadows."""

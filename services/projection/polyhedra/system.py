@@ -1,0 +1,217 @@
+"""A set of mixed-integer points in coordinates of its own, and the values of the kept variables on it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from math import gcd
+from operator import mul
+from typing import NamedTuple
+
+from services.model.budget import Budget, Stopped
+from services.model.mapping import without_congruences
+from services.model.numbers import ONE, common_denominator
+from services.model.problem import Problem, Terms
+from services.projection.polyhedra.simplex import Relaxation, Row, negated, shifted, unit
+
+# Rows are dense, so this bounds the memory of one system.
+LARGEST_SYSTEM = 4_000_000
+
+
+class Column(NamedTuple):
+    """The name is empty once the column stands for no single variable of the model."""
+
+    name: str
+    real: bool
+    kept: bool
+
+
+class Image(NamedTuple):
+    """A kept variable of the model is `form / denominator`."""
+
+    form: Row
+    denominator: int = 1
+
+
+@dataclass(frozen=True)
+class System:
+    """The points at which every row is at least zero and every equation is zero.
+
+    The images involve only the kept columns, and determine them. A sublattice thus needs no congruences:
+    it is the image of all integer vectors.
+    """
+
+    columns: tuple[Column, ...]
+    rows: Sequence[Row]
+    equations: Sequence[Row]
+    images: Sequence[Image]
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    @cached_property
+    def reals(self) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if column.real]
+
+    @cached_property
+    def integers(self) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if not column.real]
+
+    @cached_property
+    def kept(self) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if column.kept]
+
+    @cached_property
+    def unwanted(self) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if not column.kept]
+
+    def is_whole(self, row: Row) -> bool:
+        """Whether the row takes only integer values."""
+        return not self.reals or not any(row[index] for index in self.reals)
+
+    def relaxation(self, budget: Budget) -> Relaxation:
+        return Relaxation([*self.rows, *self.equations, *map(negated, self.equations)], self.width, budget)
+
+    def with_rows(self, *rows: Row) -> "System":
+        return System(self.columns, [*self.rows, *rows], self.equations, self.images)
+
+    def with_equations(self, *equations: Row) -> "System":
+        return System(self.columns, self.rows, [*self.equations, *equations], self.images)
+
+    def with_column(self, column: Column) -> "System":
+        def widened(row: Row) -> Row:
+            return (*row[:-1], 0, row[-1])
+
+        return System(
+            (*self.columns, column),
+            [widened(row) for row in self.rows],
+            [widened(row) for row in self.equations],
+            [Image(widened(form), denominator) for form, denominator in self.images],
+        )
+
+    def on_columns(self, chosen: Sequence[int]) -> "System":
+        """The same rows in some of the columns, in the order given. The others must not occur."""
+        places = [*chosen, -1]
+
+        def narrowed(row: Row) -> Row:
+            return tuple([row[place] for place in places])
+
+        return System(
+            tuple(self.columns[index] for index in chosen),
+            [narrowed(row) for row in self.rows],
+            [narrowed(row) for row in self.equations],
+            [Image(narrowed(form), denominator) for form, denominator in self.images],
+        )
+
+    def without_column(self, index: int) -> "System":
+        return self.on_columns([other for other in range(self.width) if other != index])
+
+    def in_own_coordinates(self) -> "System":
+        """The same system with its kept columns as the kept variables."""
+        return replace(self, images=[Image(unit(index, self.width)) for index in self.kept])
+
+    def image_of(self, point: Sequence[Fraction | int]) -> list[Fraction]:
+        return [Fraction(value_at(form, point), denominator) for form, denominator in self.images]
+
+
+def value_at(row: Row, point: Sequence[Fraction | int]) -> Fraction | int:
+    total: Fraction | int = sum(map(mul, row, point))
+    return total + row[-1]
+
+
+def whole_multiple(values: Sequence[Fraction]) -> Row:
+    scale = common_denominator(values)
+    return tuple([value.numerator * (scale // value.denominator) for value in values])
+
+
+def from_problem(problem: Problem, keep: Sequence[str]) -> System:
+    """The feasible set of a model, with `keep` as its first columns."""
+    problem = without_congruences(problem)
+    wanted = set(keep)
+    names = [*keep, *(name for name in problem.variables if name not in wanted)]
+    if len(names) * (len(problem.constraints) + 2 * len(names)) > LARGEST_SYSTEM:
+        raise Stopped("size")
+    place = {name: index for index, name in enumerate(names)}
+
+    def form(terms: Terms, side: Fraction) -> Row:
+        scale = common_denominator([*terms.values(), side])
+        row = [0] * len(names) + [int(-side * scale)]
+        for name, value in terms.items():
+            row[place[name]] = value.numerator * (scale // value.denominator)
+        return tuple(row)
+
+    sides: list[tuple[Terms, Fraction | None, Fraction | None]] = [
+        (row.terms, row.lower, row.upper) for row in problem.constraints
+    ]
+    sides += [({name: ONE}, variable.lower, variable.upper) for name, variable in problem.variables.items()]
+    rows = [form(terms, lower) for terms, lower, _ in sides if lower is not None]
+    rows += [negated(form(terms, upper)) for terms, _, upper in sides if upper is not None]
+    columns = tuple(Column(name, not problem.variables[name].integer, name in wanted) for name in names)
+    return System(columns, rows, [], [Image(unit(index, len(names))) for index in range(len(keep))])
+
+
+def tightened(row: Row, whole: bool) -> Row:
+    """A row in lowest terms. If it is `whole`, its constant is rounded down on the way."""
+    divisor = gcd(*row[:-1]) if whole else gcd(*row)
+    return row if divisor <= 1 else tuple([value // divisor for value in row])
+
+
+def normalised(system: System) -> System | None:
+    """Tighten the rows, keep the strongest of parallel ones, and turn opposite pairs into equations.
+
+    None if that shows the system to be empty.
+    """
+    strongest: dict[Row, tuple[Fraction | int, Row]] = {}
+    for given in system.rows:
+        whole = system.is_whole(given)
+        row = tightened(given, whole)
+        divisor = 1 if whole else gcd(*row[:-1])
+        normal = row[:-1] if divisor == 1 else tuple([value // divisor for value in row[:-1]])
+        if not any(normal):
+            if row[-1] < 0:
+                return None
+            continue
+        constant = row[-1] if divisor == 1 else Fraction(row[-1], divisor)
+        if normal not in strongest or constant < strongest[normal][0]:
+            strongest[normal] = (constant, row)
+    rows, equations = [], list(system.equations)
+    for normal, (constant, row) in strongest.items():
+        opposite = strongest.get(negated(normal))
+        if opposite is None or constant + opposite[0] > 0:
+            rows.append(row)
+        elif constant + opposite[0] < 0:
+            return None
+        elif row > opposite[1]:
+            equations.append(row)
+    return System(system.columns, rows, equations, system.images)
+
+
+def irredundant(system: System, budget: Budget, suspects: Iterable[Row] | None = None) -> System | None:
+    """Drop the rows that the others imply, the most complicated first. None if no real point is left.
+
+    The test is a linear program and never a count of ancestors: Kohler's rule is wrong for integers.
+    """
+    relaxation = system.relaxation(budget)
+    if not relaxation.feasible:
+        return None
+    rows = system.rows
+    tested = set(rows if suspects is None else suspects)
+    order = sorted(range(len(rows)), key=lambda position: -sum(map(abs, rows[position][:-1])))
+    dropped = {
+        position
+        for position in order
+        if rows[position] in tested
+        and relaxation.drop_if_implied(position, rows[position], system.is_whole(rows[position]))
+    }
+    return replace(system, rows=[row for position, row in enumerate(rows) if position not in dropped])
+
+
+def hidden_equations(system: System, relaxation: Relaxation) -> list[Row]:
+    """The rows that no point leaves slack."""
+    return [row for row in system.rows if relaxation.implies(negated(row), system.is_whole(row))]
+
+
+def violated(row: Row) -> Row:
+    """The integer points at which a whole row fails."""
+    return shifted(negated(row), -1)
