@@ -14,7 +14,7 @@ from services.jobs.admission import admit
 from services.jobs.settings import Settings
 from services.limits import MAX_BATCH
 from services.model.errors import InputError, TooLargeError
-from services.presolve.implied_integers import on_grids
+from services.presolve.implied_integers import with_implied_integers
 from services.structure.summary import describe, narrow_rows
 
 _NAMES_SHOWN = 200
@@ -59,7 +59,7 @@ def _inspection(upload: Upload, _settings: Settings) -> list[bytes]:
         name=problem.name,
         sense=problem.sense,
         has_objective=bool(problem.objective),
-        narrow_rows=len(narrow_rows(on_grids(problem).problem)),
+        narrow_rows=len(narrow_rows(with_implied_integers(problem).problem)),
         variable_names=list(islice(problem.variables, _NAMES_SHOWN)),
         row_names=[row.name for row in problem.constraints[:_NAMES_SHOWN]],
         warnings=reading.warnings,

@@ -12,7 +12,7 @@ from cli.progress_bar import ProgressBar
 from services.contracts.replies import Limits
 from services.contracts.upload import assemble
 from services.jobs.admission import admit
-from services.jobs.leases import Answer
+from services.jobs.leases import StoredAnswer
 from services.jobs.settings import load_settings
 from services.model.errors import InputError
 from workers.solver_process import Order, Run, SolverProcess
@@ -24,7 +24,7 @@ def run(options: Namespace) -> int:
     return INTERRUPTED if answer.summary.get("stopped_by") == "cancel" else code
 
 
-def run_here(document: Any) -> tuple[str, Answer]:
+def run_here(document: Any) -> tuple[str, StoredAnswer]:
     """Ctrl-C cancels the job, which then gives its best answer so far."""
     admission = admit(document, load_settings())
     limits = Limits.model_validate(admission.fields["limits"])

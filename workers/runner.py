@@ -9,7 +9,7 @@ from typing import Any
 from redis import RedisError
 
 from services.contracts.replies import Limits
-from services.jobs.leases import Answer, Leases
+from services.jobs.leases import Leases, StoredAnswer
 from services.jobs.record import Record
 from workers.solver_process import Order, Run, SolverProcess
 
@@ -74,7 +74,7 @@ class _Reporter:
     def __init__(self, leases: Leases, job: Record, stopping: Callable[[], bool]) -> None:
         self.leases, self.job, self.stopping = leases, job, stopping
         self._progress: dict[str, Any] | None = None
-        self._answer: Answer | None = None
+        self._answer: StoredAnswer | None = None
         self._next_progress = self._next_answer = 0.0
 
     def unsent_progress(self, run: Run) -> dict[str, Any] | None:
@@ -87,7 +87,7 @@ class _Reporter:
         progress = self.unsent_progress(run) if now >= self._next_progress else None
         answer = run.answer if run.answer is not self._answer and now >= self._next_answer else None
         try:
-            standing = self.leases.renew(self.job, progress, answer)
+            lease = self.leases.renew(self.job, progress, answer)
         except RedisError:
             return "continue"  # if the lease is gone when Redis is back, we will hear of it then
         if progress:
@@ -95,4 +95,4 @@ class _Reporter:
         if answer is not None:
             size = len(answer.result) + sum(map(len, answer.artifacts.values()))
             self._answer, self._next_answer = answer, now + size / _ANSWER_BYTES_PER_SECOND
-        return "abandon" if standing == "lost" else "cancel" if standing == "cancel" else "continue"
+        return "abandon" if lease == "lost" else "cancel" if lease == "cancel" else "continue"

@@ -24,7 +24,7 @@ from services.contracts.contract import find_contract
 from services.contracts.replies import Limits
 from services.contracts.stored_result import marked
 from services.jobs.frames import pack, unpack
-from services.jobs.leases import Answer
+from services.jobs.leases import StoredAnswer
 from services.model.budget import StopReason
 from workers import solver_child
 from workers.lifetime import die_with
@@ -48,7 +48,7 @@ class Run:
     warnings: list[str]
     started: float = field(default_factory=time.monotonic)
     progress: dict[str, Any] = field(default_factory=dict)
-    answer: Answer | None = None
+    answer: StoredAnswer | None = None
     ending: Literal["answered", "failed", "crashed", "abandoned"] | None = None
     error: dict[str, Any] | None = None
     trace: str | None = None
@@ -64,7 +64,7 @@ class Run:
             self.progress = {**self.progress, **value, "elapsed": round(self.elapsed, 3)}
         elif verb in (b"keep", b"done"):
             artifacts = {name.decode(): text for name, text in zip(parts[1::2], parts[2::2], strict=True)}
-            self.answer = Answer(parts[0], value, artifacts)
+            self.answer = StoredAnswer(parts[0], value, artifacts)
             self.ending = "answered" if verb == b"done" else None
         elif verb == b"stopped":
             self.stop(value)
@@ -75,7 +75,9 @@ class Run:
         """End with the best answer so far, or with the kind's empty one."""
         if self.answer is None:
             empty = find_contract(self.kind).result(warnings=self.warnings)
-            self.answer = Answer(empty.model_dump_json().encode(), empty.model_dump(mode="json", include={"status"}))
+            self.answer = StoredAnswer(
+                empty.model_dump_json().encode(), empty.model_dump(mode="json", include={"status"})
+            )
         summary = {**self.answer.summary, "stopped_by": reason}
         self.answer = replace(self.answer, result=marked(self.answer.result, stopped_by=reason), summary=summary)
         self.ending = "answered"

@@ -17,7 +17,7 @@ from flint import fmpq
 
 from services.cuts.functions import CoverFunction, IntegerCoverFunction, rounding
 from services.cuts.multipliers import corrected, recognised
-from services.cuts.rows import NOUGHT, UNIT, CutModel, Derivation, Form, Row, Rule
+from services.cuts.rows import NOUGHT, UNIT, CutModel, CutRow, Derivation, Rule, SparseVector
 from services.cuts.shorten import shortened
 from services.model.budget import Budget
 
@@ -62,7 +62,7 @@ class _Item(NamedTuple):
 _Rounded = tuple[list[fmpq], fmpq] | None
 
 
-def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) -> Row | None:
+def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) -> CutRow | None:
     """The cut, with short coefficients that lose the least near `point`. None if the recipe does not apply."""
     multipliers = {row: recognised(weight) for row, weight in recipe.multipliers.items() if weight}
     total = model.weighted_sum(multipliers)
@@ -88,7 +88,7 @@ def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) 
     return model.new_cut(terms, rhs, recipe.family, derivation)
 
 
-def _knapsack(model: CutModel, total: Form, from_upper: Collection[int]) -> tuple[list[_Item], fmpq]:
+def _knapsack(model: CutModel, total: SparseVector, from_upper: Collection[int]) -> tuple[list[_Item], fmpq]:
     items, side = [], NOUGHT
     for column, size in total.items():
         if not size:
@@ -106,9 +106,9 @@ def _knapsack(model: CutModel, total: Form, from_upper: Collection[int]) -> tupl
     return items, side
 
 
-def _written_out(model: CutModel, items: list[_Item], factors: list[fmpq], rhs: fmpq) -> tuple[Form, fmpq]:
-    variables: Form = {}
-    rows: Form = {}
+def _written_out(model: CutModel, items: list[_Item], factors: list[fmpq], rhs: fmpq) -> tuple[SparseVector, fmpq]:
+    variables: SparseVector = {}
+    rows: SparseVector = {}
     for item, factor in zip(items, factors, strict=True):
         if factor:
             signed = factor if item.direction > 0 else -factor

@@ -13,8 +13,8 @@ import numpy as np
 
 from services.backends.warm_linear import Optimum
 from services.cuts.families import FAMILIES, GENERAL, STRUCTURAL
-from services.cuts.relaxation import Relaxation
-from services.cuts.rows import CutModel, Row, to_float
+from services.cuts.relaxation import CutRelaxation
+from services.cuts.rows import CutModel, CutRow, to_float
 from services.cuts.safe_bound import ProvedBound
 from services.cuts.selection import find_cuts, select
 from services.cuts.snapshot import Floats, Snapshot
@@ -39,7 +39,7 @@ class CutOptions:
     families: Collection[str] = FAMILIES
     rounds: int | None = None
     effort: float = 10.0
-    acceptable: Callable[[Row], bool] = lambda _cut: True
+    acceptable: Callable[[CutRow], bool] = lambda _cut: True
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,7 @@ class CutLoop:
     on_round: Callable[["CutLoop"], None] = lambda _loop: None
     first: ProvedBound | None = None
     best: ProvedBound | None = None
-    kept: list[Row] = field(default_factory=list)
+    kept: list[CutRow] = field(default_factory=list)
     rounds: list[Round] = field(default_factory=list)
     ending: Ending | None = None
     points: list[Floats] = field(default_factory=list)
@@ -73,7 +73,7 @@ class CutLoop:
     def run(self) -> None:
         self.ending = self._run()
 
-    def cuts_at(self, point: Floats, rows: list[Row], among: Collection[str] = FAMILIES) -> list[Row]:
+    def cuts_at(self, point: Floats, rows: list[CutRow], among: Collection[str] = FAMILIES) -> list[CutRow]:
         """Register and return cuts against any point, derived from these rows."""
         view = Snapshot(self.model, rows, point, self.budget, self._memory)
         families = [name for name in (*STRUCTURAL, *GENERAL) if name in self.options.families and name in among]
@@ -84,7 +84,7 @@ class CutLoop:
 
     def separate(self, point: Floats) -> None:
         """Instead of `run`: keep the cuts against one point, and prove the bound that they give."""
-        relaxation = Relaxation(self.model, self.budget)
+        relaxation = CutRelaxation(self.model, self.budget)
         self._solve_first(relaxation)
         self.points = [point]
         round_bounds(self.model)
@@ -100,7 +100,7 @@ class CutLoop:
 
     def _run(self) -> Ending:
         model, options = self.model, self.options
-        relaxation = Relaxation(model, self.budget)
+        relaxation = CutRelaxation(model, self.budget)
         optimum = self._solve_first(relaxation)
         if self.first is not None and self.first.value is None:
             return "infeasible"
@@ -153,7 +153,7 @@ class CutLoop:
             self.best = ProvedBound(None, {})
         return crossed
 
-    def _solve_first(self, relaxation: Relaxation) -> Optimum | None:
+    def _solve_first(self, relaxation: CutRelaxation) -> Optimum | None:
         optimum = None if has_crossed_bounds(self.problem) else relaxation.solve()
         if optimum is not None:
             basic = np.flatnonzero(relaxation.basic()[: len(self.model.names)]).tolist()
@@ -163,7 +163,7 @@ class CutLoop:
         self.best = self.first
         return optimum if self.first is not None else None
 
-    def _tighten(self, relaxation: Relaxation, point: Floats) -> int:
+    def _tighten(self, relaxation: CutRelaxation, point: Floats) -> int:
         model = self.model
         if "tightening" in self.options.families:
             tighten_bounds(model, model.rows[: model.given], self.budget)
@@ -172,18 +172,18 @@ class CutLoop:
         self._load_bounds(relaxation, model.given, point)
         return len(model.rows) - model.given
 
-    def _load_bounds(self, relaxation: Relaxation, since: int, point: Floats) -> None:
+    def _load_bounds(self, relaxation: CutRelaxation, since: int, point: Floats) -> None:
         """Bounds on continuous variables stay out of GLOP: its rows imply them, and they only add degeneracy."""
         for cut in self.model.rows[since:]:
             cut.violation = float(cut.entries @ point[cut.columns]) - cut.high
             if len(cut.terms) == 1:
                 relaxation.update_bounds(column for column in cut.terms if self.model.integer[column])
 
-    def _round(self, view: Snapshot, pool: list[Row], general: bool) -> list[Row]:
+    def _round(self, view: Snapshot, pool: list[CutRow], general: bool) -> list[CutRow]:
         families = [name for name in (*STRUCTURAL, *GENERAL * general) if name in self.options.families]
         return select(view, [*pool, *find_cuts(view, families)], self.options.acceptable)
 
-    def _add(self, relaxation: Relaxation, cuts: list[Row]) -> None:
+    def _add(self, relaxation: CutRelaxation, cuts: list[CutRow]) -> None:
         for cut in cuts:
             if cut.number < 0:
                 self.model.register(cut)
@@ -195,7 +195,7 @@ class CutLoop:
             tighten_bounds(self.model, [cut for cut in cuts if len(cut.terms) == 1], self.budget)
             self._load_bounds(relaxation, since, self.points[-1])
 
-    def _record(self, relaxation: Relaxation, optimum: Optimum | None, added: int, *, keep: bool = True) -> None:
+    def _record(self, relaxation: CutRelaxation, optimum: Optimum | None, added: int, *, keep: bool = True) -> None:
         proved = None if optimum is None or self._bounds_cross() else relaxation.prove(optimum)
         if optimum is None:
             with self.budget.attempt(_EXACT_SECONDS):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from flint import fmpq
 
-from services.cuts.rows import NOUGHT, CutModel, Form
+from services.cuts.rows import NOUGHT, CutModel, SparseVector
 from services.model.budget import Budget
 
 _LARGEST_DENOMINATOR = 20_000
@@ -35,19 +35,19 @@ def recognised(value: float) -> fmpq:
 
 
 def corrected(
-    model: CutModel, multipliers: Form, misses: Mapping[int, fmpq], budget: Budget, most_steps: int
-) -> Form | None:
+    model: CutModel, multipliers: SparseVector, misses: Mapping[int, fmpq], budget: Budget, most_steps: int
+) -> SparseVector | None:
     """Change the multipliers so that each variable's coefficient in their sum moves by exactly its miss.
 
     This is sparse Gaussian elimination over the rows already in the sum. None if they cannot do it, or
     not within `most_steps`.
     """
-    equations: dict[int, Form] = {column: {} for column in misses}
+    equations: dict[int, SparseVector] = {column: {} for column in misses}
     for number in multipliers:
         terms = model.rows[number].terms
         for column in terms.keys() & equations.keys():
             equations[column][number] = terms[column]
-    pivots: list[tuple[int, Form, fmpq]] = []
+    pivots: list[tuple[int, SparseVector, fmpq]] = []
     steps = 0
     for column in sorted(equations, key=lambda column: (len(equations[column]), column)):
         equation, side = equations[column], misses[column]
@@ -66,7 +66,7 @@ def corrected(
             pivot = max(equation, key=lambda number: abs(equation[number] * multipliers[number]))
             size = equation.pop(pivot)
             pivots.append((pivot, {number: entry / size for number, entry in equation.items()}, side / size))
-    changes: Form = {}
+    changes: SparseVector = {}
     for pivot, others, side in reversed(pivots):
         changes[pivot] = side - sum((entry * changes[row] for row, entry in others.items() if row in changes), NOUGHT)
     moved = {number: weight + changes.get(number, NOUGHT) for number, weight in multipliers.items()}

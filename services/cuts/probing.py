@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from flint import fmpq
 
-from services.cuts.rows import NOUGHT, CutModel, Row
+from services.cuts.rows import NOUGHT, CutModel, CutRow
 from services.cuts.shorten import to_digits
 from services.exact.tableau import Bound
 from services.model.budget import Budget
@@ -18,7 +18,7 @@ _ENTRIES_PER_PROBE = 6000
 
 
 def implied_bounds(
-    row: Row, sign: int, lower: list[Bound], upper: list[Bound], integer: list[bool]
+    row: CutRow, sign: int, lower: list[Bound], upper: list[Bound], integer: list[bool]
 ) -> Iterator[tuple[int, bool, fmpq] | None]:
     """Each better bound that one side of a row implies, as (variable, is upper, value). None for a conflict."""
     side = row.upper if sign > 0 else row.lower
@@ -65,7 +65,7 @@ class Probe:
         self._steps: list[tuple[int, list[int]]] = []
         lower, upper = model.lower.copy(), model.upper.copy()
         lower[variable] = upper[variable] = fmpq(value)
-        queue: deque[tuple[Row, int]] = deque()
+        queue: deque[tuple[CutRow, int]] = deque()
         waiting: set[tuple[int, int]] = set()
 
         def wake(column: int, is_upper: bool) -> None:
@@ -93,7 +93,7 @@ class Probe:
                         wake(column, is_upper)
         budget.spend(20 + len(lower) / 100 + 2.5 * entries + 3 * len(self.bounds))
 
-    def _record(self, row: Row, sign: int) -> int:
+    def _record(self, row: CutRow, sign: int) -> int:
         used = ((column, (entry > 0) != (sign > 0)) for column, entry in row.terms.items())
         self._steps.append((row.number, [self.bounds[key][1] for key in used if key in self.bounds]))
         return len(self._steps) - 1

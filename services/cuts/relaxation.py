@@ -8,7 +8,7 @@ import numpy as np
 
 from services.backends.linear import optimal_basis
 from services.backends.warm_linear import Optimum, WarmProgram
-from services.cuts.rows import CutModel, Row, float_bound, to_float
+from services.cuts.rows import CutModel, CutRow, float_bound, to_float
 from services.cuts.safe_bound import ProvedBound, safe_bound
 from services.cuts.snapshot import Flags
 from services.exact.linear_program import LinearSolution, solve_relaxation
@@ -23,21 +23,21 @@ _LARGEST_POOL = 3000
 _LARGEST_BOUND = 1e20
 
 
-class Relaxation:
+class CutRelaxation:
     def __init__(self, model: CutModel, budget: Budget) -> None:
         self.model, self.budget = model, budget
-        self.pool: list[Row] = []
-        self._slots: dict[Row, int] = {}
-        self._idle: dict[Row, int] = {}
+        self.pool: list[CutRow] = []
+        self._slots: dict[CutRow, int] = {}
+        self._idle: dict[CutRow, int] = {}
         self._cost_unit = max((abs(to_float(cost)) for cost in model.costs.values()), default=1.0) / 100 or 1.0
         self._cost_unit = 1.0 if 1e-3 < self._cost_unit < 1e4 else 2.0 ** round(math.log2(self._cost_unit))
         self.restart(model.rows[: model.given])
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[CutRow]:
         return list(self._slots)
 
-    def restart(self, rows: Iterable[Row]) -> None:
+    def restart(self, rows: Iterable[CutRow]) -> None:
         """Start afresh with these rows, and no basis."""
         model = self.model
         self._program = WarmProgram(
@@ -47,7 +47,7 @@ class Relaxation:
         self._slots = {}
         self.add(rows)
 
-    def add(self, rows: Iterable[Row]) -> None:
+    def add(self, rows: Iterable[CutRow]) -> None:
         for row in rows:
             unit = _unit(row)
             sides = _side(row.lower, -math.inf) / unit, _side(row.upper, math.inf) / unit
@@ -107,13 +107,13 @@ class Relaxation:
         return solution, ProvedBound(None if solution.value is None else to_flint(solution.value), multipliers)
 
 
-def as_constraint(model: CutModel, row: Row) -> Constraint:
+def as_constraint(model: CutModel, row: CutRow) -> Constraint:
     terms = {model.names[column]: from_flint(entry) for column, entry in row.terms.items()}
     lower, upper = (None if side is None else from_flint(side) for side in (row.lower, row.upper))
     return Constraint.between(row.name, terms, lower, upper)
 
 
-def _unit(row: Row) -> float:
+def _unit(row: CutRow) -> float:
     """A power of two near the row's length. GLOP's tolerances are absolute."""
     return float(2.0 ** round(math.log2(row.norm) - 2))
 

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from services.cuts.loop import CutLoop
 from services.cuts.relaxation import as_constraint
-from services.cuts.rows import CutModel, Form, Row
+from services.cuts.rows import CutModel, CutRow, SparseVector
 from services.cuts.safe_bound import ProvedBound
 from services.cuts.shorten import to_digits
 from services.exact.rational import from_flint
@@ -95,7 +95,7 @@ def strengthened(problem: Problem, cuts: Iterable[Cut]) -> Problem:
     return problem.with_rows(*(cut.constraint for cut in cuts))
 
 
-def _with_ancestors(model: CutModel, roots: list[Row]) -> list[Row]:
+def _with_ancestors(model: CutModel, roots: list[CutRow]) -> list[CutRow]:
     needed: set[int] = set()
     while roots:
         row = roots.pop()
@@ -115,12 +115,12 @@ def _quotients(problem: Problem, extended: Problem) -> dict[str, Affine]:
     }
 
 
-def _by_name(model: CutModel, multipliers: Form) -> dict[str, Fraction]:
+def _by_name(model: CutModel, multipliers: SparseVector) -> dict[str, Fraction]:
     rows = model.rows
     return {rows[number].name: from_flint(weight * rows[number].scale) for number, weight in multipliers.items()}
 
 
-def _named(model: CutModel, row: Row, quotients: Mapping[str, Affine], point: Point | None) -> Cut:
+def _named(model: CutModel, row: CutRow, quotients: Mapping[str, Affine], point: Point | None) -> Cut:
     assert row.derivation is not None
     constraint, derivation = as_constraint(model, row), _derivation(model, row)
     if not quotients.keys().isdisjoint(constraint.terms):
@@ -134,7 +134,7 @@ def _named(model: CutModel, row: Row, quotients: Mapping[str, Affine], point: Po
     return Cut(row.number - model.given + 1, constraint, row.family, row.round, sources, violation, derivation)
 
 
-def _derivation(model: CutModel, row: Row) -> dict[str, Any]:
+def _derivation(model: CutModel, row: CutRow) -> dict[str, Any]:
     steps, names, rows = row.derivation, model.names, model.rows
     assert steps is not None
     sources = _listed([rows[number].name for number in steps.sources]) or "integrality"

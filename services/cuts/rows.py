@@ -15,7 +15,7 @@ from services.exact.rational import to_flint
 from services.exact.tableau import Bound, optional_bound
 from services.model.problem import Problem, fresh_name
 
-Form = dict[int, fmpq]
+SparseVector = dict[int, fmpq]
 Rule = Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"]
 
 NOUGHT, UNIT = fmpq(0), fmpq(1)
@@ -39,7 +39,7 @@ class Derivation:
     """All that it takes to replay a cut. `services.contracts.kinds.cuts` explains the fields."""
 
     rule: Rule
-    multipliers: Form = field(default_factory=dict)
+    multipliers: SparseVector = field(default_factory=dict)
     upper: list[int] = field(default_factory=list)
     divisor: fmpq | None = None
     pivot: int | None = None
@@ -53,10 +53,10 @@ class Derivation:
         return list(dict.fromkeys([*self.multipliers, *(row for case in self.cases for row in case.rows)]))
 
 
-class Row:
+class CutRow:
     """`scale` times a row of the model, or a cut. A `whole` row's activity and sides are integers."""
 
-    def __init__(self, terms: Form, lower: Bound, upper: Bound, whole: bool, scale: fmpq = UNIT) -> None:
+    def __init__(self, terms: SparseVector, lower: Bound, upper: Bound, whole: bool, scale: fmpq = UNIT) -> None:
         self.terms, self.lower, self.upper, self.whole, self.scale = terms, lower, upper, whole, scale
         self.columns = np.fromiter(terms, np.int64, len(terms))
         self.entries = np.fromiter(map(to_float, terms.values()), np.float64, len(terms))
@@ -82,8 +82,8 @@ class CutModel:
         self.lower = [optional_bound(variable.lower) for variable in problem.variables.values()]
         self.upper = [optional_bound(variable.upper) for variable in problem.variables.values()]
         self.costs = {index[name]: to_flint(value) for name, value in problem.objective.items()}
-        self.rows: list[Row] = []
-        self.rows_of: list[list[Row]] = [[] for _ in self.names]
+        self.rows: list[CutRow] = []
+        self.rows_of: list[list[CutRow]] = [[] for _ in self.names]
         self.round = 0
         self._taken = {row.name for row in problem.constraints}
         for given in problem.constraints:
@@ -95,24 +95,24 @@ class CutModel:
                 self.rows_of[column].append(row)
         self.given = len(self.rows)
 
-    def _scaled(self, terms: Form, lower: Bound, upper: Bound) -> Row:
+    def _scaled(self, terms: SparseVector, lower: Bound, upper: Bound) -> CutRow:
         if terms and all(self.integer[column] for column in terms):
             scale = whole_scale(terms, _LARGEST_WHOLE)
             if scale is not None and all(side is None or (side * scale).q == 1 for side in (lower, upper)):
                 scaled = {column: value * scale for column, value in terms.items()}
                 sides = [None if side is None else side * scale for side in (lower, upper)]
-                return Row(scaled, sides[0], sides[1], True, scale)
-        return Row(terms, lower, upper, False)
+                return CutRow(scaled, sides[0], sides[1], True, scale)
+        return CutRow(terms, lower, upper, False)
 
-    def new_cut(self, terms: Form, rhs: fmpq, family: str, derivation: Derivation) -> Row:
+    def new_cut(self, terms: SparseVector, rhs: fmpq, family: str, derivation: Derivation) -> CutRow:
         """The row `terms <= rhs`, not yet part of the model."""
         whole = bool(terms) and rhs.q == 1 and all(self.integer[j] and value.q == 1 for j, value in terms.items())
         whole = whole and whole_scale(terms, _LARGEST_WHOLE) == 1
-        cut = Row(terms, None, rhs, whole)
+        cut = CutRow(terms, None, rhs, whole)
         cut.family, cut.derivation = family, derivation
         return cut
 
-    def register(self, cut: Row) -> None:
+    def register(self, cut: CutRow) -> None:
         """Give a cut its place, after which other derivations may use it."""
         cut.number, cut.round = len(self.rows), self.round
         cut.name = fresh_name(f"cut{cut.number - self.given + 1}", self._taken)
@@ -128,16 +128,16 @@ class CutModel:
     def binary(self, column: int) -> bool:
         return self.integer[column] and self.lower[column] == 0 and self.upper[column] == 1
 
-    def weighted_sum(self, multipliers: Form) -> Form:
+    def weighted_sum(self, multipliers: SparseVector) -> SparseVector:
         """The variables' coefficients in a weighted sum of rows. Zeros may remain."""
-        total: Form = {}
+        total: SparseVector = {}
         for number, weight in multipliers.items():
             for column, entry in self.rows[number].terms.items():
                 total[column] = total[column] + weight * entry if column in total else weight * entry
         return total
 
 
-def whole_scale(terms: Form, largest: int) -> fmpq | None:
+def whole_scale(terms: SparseVector, largest: int) -> fmpq | None:
     """The factor that makes the terms coprime integers, unless one would then be above `largest`."""
     values = iter(terms.values())
     first = abs(next(values))

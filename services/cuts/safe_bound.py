@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from services.cuts.multipliers import corrected, recognised
-from services.cuts.rows import NOUGHT, CutModel, Form
+from services.cuts.rows import NOUGHT, CutModel, SparseVector
 from services.model.budget import Budget
 
 _CORRECTIONS = 6
@@ -23,14 +23,14 @@ class ProvedBound:
     """No feasible point has an objective, less its constant, below `value`. With None there is no such point."""
 
     value: fmpq | None
-    multipliers: Form
+    multipliers: SparseVector
 
 
 def safe_bound(
     model: CutModel, duals: Mapping[int, float], budget: Budget, settled: Iterable[int] = ()
 ) -> ProvedBound | None:
     """`settled` are variables whose reduced costs should be exactly zero. None if no correction works."""
-    multipliers: Form | None = {row: recognised(weight) for row, weight in duals.items()}
+    multipliers: SparseVector | None = {row: recognised(weight) for row, weight in duals.items()}
     zeroed = set(settled)
     for _ in range(_CORRECTIONS):
         if multipliers is None:

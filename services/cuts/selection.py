@@ -6,7 +6,7 @@ import numpy as np
 
 from services.cuts.derive import Recipe, derive
 from services.cuts.families import GENERAL, SEPARATORS
-from services.cuts.rows import Row
+from services.cuts.rows import CutRow
 from services.cuts.snapshot import Snapshot
 
 _LEAST_EFFICACY = 1e-5
@@ -17,14 +17,14 @@ _DERIVED_GENERAL = 30
 _WORK_PER_FAMILY = 150_000
 
 
-def find_cuts(view: Snapshot, families: Iterable[str]) -> list[Row]:
+def find_cuts(view: Snapshot, families: Iterable[str]) -> list[CutRow]:
     """Exact cuts, not yet registered, that may or may not cut off the point."""
-    cuts: list[Row] = []
+    cuts: list[CutRow] = []
     seen: set[Hashable] = set()
     for family in families:
         with np.errstate(all="ignore"):
             proposals = list(SEPARATORS[family](view))
-        cuts += [proposal for proposal in proposals if isinstance(proposal, Row)]
+        cuts += [proposal for proposal in proposals if isinstance(proposal, CutRow)]
         recipes = [proposal for proposal in proposals if isinstance(proposal, Recipe) and proposal.score > 0]
         recipes.sort(key=lambda recipe: -recipe.score)
         enough = view.budget.work + _WORK_PER_FAMILY
@@ -42,7 +42,7 @@ def _key(recipe: Recipe) -> Hashable:
     return recipe.rule, sizes, frozenset(recipe.upper), recipe.pivot, frozenset(recipe.weights.items())
 
 
-def select(view: Snapshot, candidates: Sequence[Row], acceptable: Callable[[Row], bool]) -> list[Row]:
+def select(view: Snapshot, candidates: Sequence[CutRow], acceptable: Callable[[CutRow], bool]) -> list[CutRow]:
     """The deepest cuts, sparse ones preferred, leaving out any that is nearly parallel to a better one."""
     point = view.value[: view.width]
     ranked = []
@@ -58,7 +58,7 @@ def select(view: Snapshot, candidates: Sequence[Row], acceptable: Callable[[Row]
     units = np.zeros(view.width)
     for _, cut in ranked:
         units[cut.columns] = np.maximum(units[cut.columns], np.abs(cut.entries) / cut.norm)
-    chosen: list[Row] = []
+    chosen: list[CutRow] = []
     users: dict[int, int] = {column: index for index, column in enumerate(np.flatnonzero(units).tolist())}
     places = np.zeros(view.width, np.int64)
     places[list(users)] = np.arange(len(users))

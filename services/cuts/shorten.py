@@ -9,7 +9,7 @@ import math
 
 from flint import fmpq
 
-from services.cuts.rows import NOUGHT, CutModel, Form, to_float, whole_scale
+from services.cuts.rows import NOUGHT, CutModel, SparseVector, to_float, whole_scale
 
 # A cut that fits in coprime integers up to this size is kept exactly.
 _LARGEST_WHOLE = 100_000
@@ -28,7 +28,9 @@ def to_digits(value: fmpq, digits: int, *, up: bool) -> fmpq:
     return fmpq((value * unit).ceil() if up else (value * unit).floor(), unit)
 
 
-def shortened(model: CutModel, terms: Form, rhs: fmpq, point: list[float]) -> tuple[Form, fmpq, fmpq] | None:
+def shortened(
+    model: CutModel, terms: SparseVector, rhs: fmpq, point: list[float]
+) -> tuple[SparseVector, fmpq, fmpq] | None:
     """A cut that `scale * (terms <= rhs)` implies within the bounds, and that scale. None if there is no short one."""
     if not terms:
         return ({}, fmpq(-1), -1 / rhs) if rhs < 0 else None

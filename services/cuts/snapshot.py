@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from services.cuts.rows import CutModel, Row, float_bound
+from services.cuts.rows import CutModel, CutRow, float_bound
 from services.model.budget import Budget
 
 Floats = NDArray[np.float64]
@@ -29,7 +29,7 @@ class Snapshot:
     def __init__(
         self,
         model: CutModel,
-        rows: Sequence[Row],
+        rows: Sequence[CutRow],
         point: Floats,
         budget: Budget,
         memory: dict[Hashable, Any],

@@ -12,7 +12,7 @@ from flint import fmpq
 
 from services.cuts.derive import Recipe, derive
 from services.cuts.probing import implied_bounds
-from services.cuts.rows import Case, CutModel, Derivation, Row
+from services.cuts.rows import Case, CutModel, CutRow, Derivation
 from services.model.budget import Budget
 
 _PASSES = 12
@@ -26,7 +26,7 @@ def round_bounds(model: CutModel) -> None:
                 _record(model, column, is_upper, fmpq(bound.floor() if is_upper else bound.ceil()), [])
 
 
-def tighten_bounds(model: CutModel, rows: Iterable[Row], budget: Budget) -> None:
+def tighten_bounds(model: CutModel, rows: Iterable[CutRow], budget: Budget) -> None:
     """Propagate from these rows on. It ends at a conflict, which the linear program will then meet."""
     queue = deque(rows)
     waiting = {row.number for row in queue}
@@ -53,7 +53,7 @@ def _record(model: CutModel, column: int, is_upper: bool, bound: fmpq, rows: lis
     (model.upper if is_upper else model.lower)[column] = bound
 
 
-def tighten_rows(model: CutModel, point: list[float], budget: Budget) -> Iterator[Row]:
+def tighten_rows(model: CutModel, point: list[float], budget: Budget) -> Iterator[CutRow]:
     """Register a tighter form of each inequality that has one."""
     for row in model.rows[: model.given]:
         if (row.lower is None) == (row.upper is None) or len(row.terms) < 2:

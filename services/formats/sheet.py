@@ -17,7 +17,7 @@ _UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class SheetRow:
     line: int
     cells: list[str]
     after_blank: bool = False
@@ -29,8 +29,8 @@ class Row:
 @dataclass(frozen=True, slots=True)
 class Sheet:
     delimiter: str
-    header: Row
-    rows: list[Row]
+    header: SheetRow
+    rows: list[SheetRow]
 
 
 def plain_word(cell: str) -> str:
@@ -55,16 +55,16 @@ def read_sheet(text: str, headings_in: Callable[[list[str]], int]) -> Sheet | No
         candidates, key=lambda candidate: (candidate[0], candidate[2], candidate[1])
     )
     first = 1 - index
-    return Sheet(delimiter, Row(first, cells), list(_rows(lines[first:], delimiter, first))) if count else None
+    return Sheet(delimiter, SheetRow(first, cells), list(_rows(lines[first:], delimiter, first))) if count else None
 
 
-def _rows(lines: list[str], delimiter: str, before: int) -> Iterator[Row]:
+def _rows(lines: list[str], delimiter: str, before: int) -> Iterator[SheetRow]:
     reader = csv.reader((f"{line.rstrip(' ')}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     blank, line = False, before + 1
     try:
         for cells in map(_cleaned, reader):
             if any(cells):
-                yield Row(line, cells, blank)
+                yield SheetRow(line, cells, blank)
             blank, line = not any(cells), before + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"not valid CSV ({error}); is a quotation mark left open?", line=line) from None

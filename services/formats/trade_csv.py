@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from services.formats.local_numbers import LocalNumber, Mark, read_local
-from services.formats.sheet import Row, Sheet, plain_word, read_sheet
+from services.formats.sheet import Sheet, SheetRow, plain_word, read_sheet
 from services.model.errors import InputError, quoted
 from services.model.numbers import to_decimal
 
@@ -39,7 +39,7 @@ _TOTALS = ("total", "totals", "sum", "summe", "gesamt", "grandtotal", "")
 @dataclass(frozen=True, slots=True)
 class _Entry:
     file: str
-    row: Row
+    row: SheetRow
     group: str
     name: str
     cells: dict[str, str]
@@ -134,7 +134,7 @@ def _columns(sheet: Sheet, file: str) -> dict[str, int]:
     return columns
 
 
-def _table_rows(sheet: Sheet, notes: list[str]) -> list[Row]:
+def _table_rows(sheet: Sheet, notes: list[str]) -> list[SheetRow]:
     """The rows without comments, repeated headers, and remarks that a blank row sets off below the table."""
     width = len(sheet.header.cells)
     rows = [row for row in sheet.rows if row.cells != sheet.header.cells]
@@ -152,7 +152,7 @@ def _table_rows(sheet: Sheet, notes: list[str]) -> list[Row]:
     return rows
 
 
-def _is_total(row: Row, above: list[Row], columns: Mapping[str, int]) -> bool:
+def _is_total(row: SheetRow, above: list[SheetRow], columns: Mapping[str, int]) -> bool:
     """A last row labelled as a total, whose quantity is the sum of those above it."""
     labels = [plain_word(row.cell(columns[role])) for role in ("type", "name", "lots", "accounts") if role in columns]
     if not above or not labels or not all(label in _TOTALS for label in labels):
@@ -163,7 +163,7 @@ def _is_total(row: Row, above: list[Row], columns: Mapping[str, int]) -> bool:
     )
 
 
-def _group(row: Row, columns: Mapping[str, int]) -> str:
+def _group(row: SheetRow, columns: Mapping[str, int]) -> str:
     if "type" in columns:
         groups = [_ROLE_OF.get(plain_word(row.cell(columns["type"])), "")]
     else:
@@ -174,7 +174,7 @@ def _group(row: Row, columns: Mapping[str, int]) -> str:
     return groups[0]
 
 
-def _number(cell: str, column: str, row: Row) -> LocalNumber:
+def _number(cell: str, column: str, row: SheetRow) -> LocalNumber:
     try:
         return read_local(cell)
     except ValueError as error:

@@ -64,7 +64,7 @@ def _at_optima(
     next_keep = 1.0
 
     def outcome(scheme: DualScheme, **more: object) -> Outcome:
-        last = scheme.standing
+        last = scheme.latest
         fields = {"bound": last.bound, "bound_approx": approximate(last.bound), "multipliers": last.multipliers}
         entries = [{**asdict(one), "bound_approx": approximate(one.bound)} for one in scheme.proved_rounds()]
         if last.infeasible:

@@ -8,13 +8,13 @@ from typing import Any, Literal
 from services.jobs.connection import PREFIX, Connection
 from services.jobs.record import Record
 
-Standing = Literal["held", "cancel", "lost"]
+LeaseState = Literal["held", "cancel", "lost"]
 
 _WORKER_LOST = {"code": "worker-lost", "message": "the job's worker died or froze on its third and last try"}
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class StoredAnswer:
     """A result as JSON text, with its headline fields and its files."""
 
     result: bytes
@@ -38,17 +38,19 @@ class Leases:
         reply = self.connection.run("claim", self.milliseconds, worker)
         return None if reply is None else (Record.of(reply[0]), reply[1])
 
-    def renew(self, job: Record, progress: Mapping[str, Any] | None = None, answer: Answer | None = None) -> Standing:
+    def renew(
+        self, job: Record, progress: Mapping[str, Any] | None = None, answer: StoredAnswer | None = None
+    ) -> LeaseState:
         reply = self.connection.run("renew", job.id, job.attempt, self.milliseconds, *_news(progress, answer, None))
-        standing: Standing = reply.decode()
-        return standing
+        lease: LeaseState = reply.decode()
+        return lease
 
     def finish(
         self,
         job: Record,
         state: str,
         progress: Mapping[str, Any] | None,
-        answer: Answer | None,
+        answer: StoredAnswer | None,
         error: Mapping[str, Any] | None = None,
     ) -> bool:
         """Safe to repeat. False if the job was no longer this attempt's."""
@@ -71,7 +73,9 @@ def _error_text(error: Mapping[str, Any]) -> str:
     return json.dumps({"field": None, "line": None, **error})
 
 
-def _news(progress: Mapping[str, Any] | None, answer: Answer | None, error: Mapping[str, Any] | None) -> list[Any]:
+def _news(
+    progress: Mapping[str, Any] | None, answer: StoredAnswer | None, error: Mapping[str, Any] | None
+) -> list[Any]:
     fields = {"error": _error_text(error)} if error else {}
     data = {}
     if answer is not None:

@@ -77,7 +77,7 @@ class Budget:
             raise _OutOfWork
 
 
-Answer = TypeVar("Answer")
+Kept = TypeVar("Kept")
 
 
 def _ignore(*_arguments: object, **_figures: object) -> None:
@@ -85,7 +85,7 @@ def _ignore(*_arguments: object, **_figures: object) -> None:
 
 
 @dataclass(frozen=True)
-class Progress(Generic[Answer]):
+class Progress(Generic[Kept]):
     """An engine's line to its caller.
 
     `report(stage="search", nodes=10)` updates the figures shown on the job. `keep(answer)` hands over
@@ -93,4 +93,4 @@ class Progress(Generic[Answer]):
     """
 
     report: Callable[..., None] = _ignore
-    keep: Callable[[Answer], None] = _ignore
+    keep: Callable[[Kept], None] = _ignore

@@ -23,7 +23,7 @@ from services.model.problem import Constraint, Problem, Variable
 from services.model.tighten import rounded_variable
 
 
-def on_grids(problem: Problem, *, keep_feasible_set: bool = False) -> Reformulation:
+def with_implied_integers(problem: Problem, *, keep_feasible_set: bool = False) -> Reformulation:
     """Remove fixed variables, and turn those found on a grid into integers that count its steps.
 
     The model must have no congruences. The new integers keep their names.

@@ -23,7 +23,7 @@ from services.projection.williams_hooker.generalised import Generalised
 from services.projection.williams_hooker.listed_cuts import ListedCut, listed_cuts
 from services.projection.williams_hooker.writing import LATEX, TEXT
 
-Form = Literal["pieces", "auxiliary"]
+Presentation = Literal["pieces", "auxiliary"]
 
 _MOST_TRACE_STEPS = 200
 _MOST_TRACE_ROWS = 60
@@ -37,7 +37,7 @@ _WORK_BETWEEN_KEEPS = 500_000
 @dataclass(frozen=True, slots=True)
 class ProjectOptions:
     keep: Sequence[str]
-    form: Form = "pieces"
+    form: Presentation = "pieces"
     points: Sequence[Point] = ()
     trace: bool = False
     cuts: bool = False
@@ -72,7 +72,7 @@ class Projection:
     """The set is `pieces` if they are given, and otherwise the kept values of the points of `problem`."""
 
     keep: Sequence[str]
-    form: Form | None = None
+    form: Presentation | None = None
     pieces: list[ListedPiece] | None = None
     problem: Problem | None = None
     auxiliaries: list[str] = field(default_factory=list)

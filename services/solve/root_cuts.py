@@ -7,7 +7,7 @@ from services.backends.linear import optimal_basis
 from services.cuts.loop import CutLoop, CutOptions
 from services.cuts.relaxation import as_constraint
 from services.cuts.report import user_bound
-from services.cuts.rows import Row
+from services.cuts.rows import CutRow
 from services.exact.linear_program import load_basis
 from services.exact.rational import from_flint
 from services.exact.tableau import Tableau
@@ -21,7 +21,7 @@ _LARGEST_ENTRY = 20_000
 _LARGEST_SIDE_DENOMINATOR = 1000
 
 
-def is_plain(cut: Row) -> bool:
+def is_plain(cut: CutRow) -> bool:
     short_side = cut.upper is not None and cut.upper.q <= _LARGEST_SIDE_DENOMINATOR
     return short_side and all(entry.q == 1 and abs(entry) <= _LARGEST_ENTRY for entry in cut.terms.values())
 

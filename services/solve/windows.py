@@ -12,7 +12,7 @@ from services.model.errors import UnsupportedError, quoted
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Point, Problem, Variable, activity_range
 from services.model.tighten import propagated, rounded_variable
-from services.presolve.implied_integers import on_grids
+from services.presolve.implied_integers import with_implied_integers
 from services.solve.search import Search, objective_step, rounded_bound
 
 # Reducing a larger lattice takes minutes, and searching it would never end.
@@ -32,7 +32,7 @@ class Windows:
     """
 
     def __init__(self, search: Search) -> None:
-        self.search = search.through(on_grids(search.problem))
+        self.search = search.through(with_implied_integers(search.problem))
         problem = self.problem = self.search.problem
         for name, variable in problem.variables.items():
             if not variable.integer:

@@ -13,7 +13,7 @@ from services.model.errors import UnsupportedError
 from services.model.numbers import ZERO, common_divisor
 from services.model.problem import Constraint, Problem
 
-Form = tuple[int, ...]
+Coefficients = tuple[int, ...]
 
 _MOST_EQUATIONS_OF_A_CELL = 60
 
@@ -25,9 +25,9 @@ class Lines:
     `soft` are the forms of equations that also hold other variables, such as slacks.
     """
 
-    forms: list[Form]
+    forms: list[Coefficients]
     sides: list[list[Fraction]]
-    soft: list[Form]
+    soft: list[Coefficients]
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,8 +125,8 @@ def _lines(holdings: list[list[int]], count: int) -> list[int]:
 
 def _shared_equations(groups: list[list[Constraint]], lines: Sequence[Sequence[str]]) -> Lines | None:
     """None unless every line has the same forms, up to their order and scale."""
-    hard: list[list[tuple[Form, Fraction]]] = []
-    soft: list[set[Form]] = []
+    hard: list[list[tuple[Coefficients, Fraction]]] = []
+    soft: list[set[Coefficients]] = []
     for equations, names in zip(groups, lines, strict=True):
         hard.append([])
         soft.append(set())

@@ -9,15 +9,15 @@ from flint import fmpz_mat
 
 from services.model.numbers import common_denominator
 
-Row = Mapping[Any, Fraction]
+Entries = Mapping[Any, Fraction]
 
 
-def rank(rows: Sequence[Row]) -> int:
+def rank(rows: Sequence[Entries]) -> int:
     settled, blocks = _taken_apart(rows, units_only=False)
     return settled + sum(block.rank() for block in blocks)
 
 
-def generates_all(rows: Sequence[Row], dimension: int) -> bool:
+def generates_all(rows: Sequence[Entries], dimension: int) -> bool:
     """Whether whole rows, over `dimension` columns in all, generate every integer vector."""
     settled, blocks = _taken_apart(rows, units_only=True)
     for block in blocks:
@@ -28,7 +28,7 @@ def generates_all(rows: Sequence[Row], dimension: int) -> bool:
     return settled == dimension
 
 
-def _taken_apart(given: Sequence[Row], *, units_only: bool) -> tuple[int, Iterator[fmpz_mat]]:
+def _taken_apart(given: Sequence[Entries], *, units_only: bool) -> tuple[int, Iterator[fmpz_mat]]:
     """Remove each column that some row holds alone, and return their number with the blocks that are left."""
     rows = [{column: value for column, value in row.items() if value} for row in given]
     holding = defaultdict(list)

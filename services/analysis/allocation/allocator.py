@@ -16,8 +16,8 @@ from services.analysis.allocation.baskets import Pool
 from services.analysis.allocation.by_program import solve_exactly, solve_with_backend
 from services.analysis.allocation.by_totals import TotalsSearch
 from services.analysis.allocation.filling import Filler
+from services.analysis.allocation.incumbent import Incumbent
 from services.analysis.allocation.instance import Instance, in_trade_terms
-from services.analysis.allocation.standing import Standing
 from services.analysis.allocation.totals import Totals, best_totals
 from services.backends.mip import Backend
 from services.exact.integer import Matrix
@@ -26,7 +26,7 @@ from services.model.numbers import approximate
 from services.solve.search import Proof
 from services.trade import Trade, pro_rata
 
-Method = Literal["auto", "kronecker"]
+AllocationMethod = Literal["auto", "kronecker"]
 
 _FIRST_SECONDS = 0.5
 _SECONDS_PER_CELL = 2e-4
@@ -52,11 +52,11 @@ class Allocation:
 
 
 def allocate(
-    trade: Trade, budget: Budget, progress: Progress[Allocation] | None = None, method: Method = "auto"
+    trade: Trade, budget: Budget, progress: Progress[Allocation] | None = None, method: AllocationMethod = "auto"
 ) -> Allocation:
     instance = Instance.of(trade)
     pool = Pool(instance.prices, instance.supplies)
-    standing = Standing(
+    incumbent = Incumbent(
         instance, [Totals((pool.extremes(size),)) for size in instance.sizes], set(), _pro_rata_table(instance)
     )
     next_keep = _SECONDS_BETWEEN_KEEPS
@@ -65,25 +65,25 @@ def allocate(
         nonlocal next_keep
         if progress is not None:
             progress.report(
-                objective=approximate(standing.score[0] * instance.unit),
-                bound=approximate(standing.bound * instance.unit),
+                objective=approximate(incumbent.score[0] * instance.unit),
+                bound=approximate(incumbent.bound * instance.unit),
             )
             if now or budget.elapsed >= next_keep:
                 started = budget.elapsed
-                progress.keep(_answer(trade, standing, None))
+                progress.keep(_answer(trade, incumbent, None))
                 next_keep = budget.elapsed + max(_SECONDS_BETWEEN_KEEPS, 10 * (budget.elapsed - started))
 
-    standing.on_change = publish
+    incumbent.on_change = publish
     try:
         if method == "auto":
-            _take_turns(standing, budget, lambda: publish(now=True))
-        elif not standing.closed:
+            _take_turns(incumbent, budget, lambda: publish(now=True))
+        elif not incumbent.closed:
             publish(now=True)
-            if not solve_with_backend(standing, "highs", True, None, budget):
-                solve_exactly(standing, budget)
+            if not solve_with_backend(incumbent, "highs", True, None, budget):
+                solve_exactly(incumbent, budget)
     except Stopped as stop:
-        return _answer(trade, standing, stop.reason)
-    return _answer(trade, standing, None if standing.closed else budget.stop_reason() or "time")
+        return _answer(trade, incumbent, stop.reason)
+    return _answer(trade, incumbent, None if incumbent.closed else budget.stop_reason() or "time")
 
 
 def _pro_rata_table(instance: Instance) -> Matrix:
@@ -95,53 +95,53 @@ def _pro_rata_table(instance: Instance) -> Matrix:
     return table
 
 
-def _take_turns(standing: Standing, budget: Budget, before_backend: Callable[[], None]) -> None:
+def _take_turns(incumbent: Incumbent, budget: Budget, before_backend: Callable[[], None]) -> None:
     """Give each way of solving a turn, each round longer than the last, until one closes the gap."""
-    instance = standing.instance
+    instance = incumbent.instance
     cells = len(instance.sizes) * len(instance.prices)
     filler = Filler(instance, budget)
-    by_totals = TotalsSearch(standing, filler, budget)
+    by_totals = TotalsSearch(incumbent, filler, budget)
     programs: list[tuple[Backend, bool]] = [("scip", False)] * (cells <= _PROGRAM_CELLS)
     programs += [("highs", True)] * (cells <= _KRONECKER_CELLS)
     seconds, nodes = _FIRST_SECONDS + cells * _SECONDS_PER_CELL, _FIRST_NODES
-    while not standing.closed:
+    while not incumbent.closed:
         with budget.attempt(seconds):
             by_totals.run()
-        if not standing.closed:
-            _improve(standing, filler, seconds, budget)
-        if not standing.closed and (cells <= _EXACT_CELLS or not programs):
+        if not incumbent.closed:
+            _improve(incumbent, filler, seconds, budget)
+        if not incumbent.closed and (cells <= _EXACT_CELLS or not programs):
             with budget.attempt(seconds):
-                solve_exactly(standing, budget)
+                solve_exactly(incumbent, budget)
         for backend, kronecker in list(programs):
             budget.check()
-            if not standing.closed:
+            if not incumbent.closed:
                 before_backend()
-                if not solve_with_backend(standing, backend, kronecker, nodes, budget):
+                if not solve_with_backend(incumbent, backend, kronecker, nodes, budget):
                     programs.remove((backend, kronecker))
         seconds, nodes = seconds * _GROWTH, min(nodes * _GROWTH, 2**30)
 
 
-def _improve(standing: Standing, filler: Filler, seconds: float, budget: Budget) -> None:
-    instance = standing.instance
+def _improve(incumbent: Incumbent, filler: Filler, seconds: float, budget: Budget) -> None:
+    instance = incumbent.instance
     with budget.attempt(seconds):
-        hull = [Totals(((totals.spans[0][0], totals.spans[-1][1]),)) for totals in standing.sets]
+        hull = [Totals(((totals.spans[0][0], totals.spans[-1][1]),)) for totals in incumbent.sets]
         if totals := best_totals(instance, hull, budget):
-            standing.offer(filler.fill(totals, 1, thorough=False))
-    table = [list(row) for row in standing.table]
+            incumbent.offer(filler.fill(totals, 1, thorough=False))
+    table = [list(row) for row in incumbent.table]
     with suppress(Stopped), budget.attempt(seconds):
         while filler.improve(table):
             pass
-    standing.offer(table)
+    incumbent.offer(table)
 
 
-def _answer(trade: Trade, standing: Standing, stopped_by: StopReason | None) -> Allocation:
+def _answer(trade: Trade, incumbent: Incumbent, stopped_by: StopReason | None) -> Allocation:
     names = [name for name, quantity in trade.accounts.items() if quantity]
     return Allocation(
-        table=in_trade_terms(trade, standing.table),
-        objective=standing.score[0] * standing.instance.unit,
-        bound=standing.bound * standing.instance.unit,
-        proof=standing.basis if standing.closed else None,
-        method=standing.method,
-        tabled=[names[account] for account in sorted(standing.tabled)] if standing.basis == "certificate" else None,
-        stopped_by=None if standing.closed else stopped_by,
+        table=in_trade_terms(trade, incumbent.table),
+        objective=incumbent.score[0] * incumbent.instance.unit,
+        bound=incumbent.bound * incumbent.instance.unit,
+        proof=incumbent.basis if incumbent.closed else None,
+        method=incumbent.method,
+        tabled=[names[account] for account in sorted(incumbent.tabled)] if incumbent.basis == "certificate" else None,
+        stopped_by=None if incumbent.closed else stopped_by,
     )

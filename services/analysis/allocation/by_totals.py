@@ -11,8 +11,8 @@ from collections.abc import Mapping
 
 from services.analysis.allocation.baskets import Pool
 from services.analysis.allocation.filling import Filler
+from services.analysis.allocation.incumbent import Incumbent
 from services.analysis.allocation.models import table_at, with_totals
-from services.analysis.allocation.standing import Standing
 from services.analysis.allocation.totals import Totals, best_totals
 from services.exact.integer import dot
 from services.model.budget import Budget
@@ -29,8 +29,8 @@ Part = Mapping[int, Totals]
 
 
 class TotalsSearch:
-    def __init__(self, standing: Standing, filler: Filler, budget: Budget) -> None:
-        self.standing, self.instance, self.filler, self.budget = standing, standing.instance, filler, budget
+    def __init__(self, incumbent: Incumbent, filler: Filler, budget: Budget) -> None:
+        self.incumbent, self.instance, self.filler, self.budget = incumbent, incumbent.instance, filler, budget
         self.pool = Pool(self.instance.prices, self.instance.supplies)
         self._reached: set[tuple[int, int]] = set()
         self._by_tables_alone = True
@@ -42,8 +42,8 @@ class TotalsSearch:
 
         This may be interrupted and called again.
         """
-        standing = self.standing
-        while self._parts and not standing.closed:
+        incumbent = self.incumbent
+        while self._parts and not incumbent.closed:
             known, _, part = self._parts[0]
             totals = self._reachable_totals(part)
             value = None if totals is None else self.instance.score(totals)[0]
@@ -53,25 +53,25 @@ class TotalsSearch:
                 heapq.heapreplace(self._parts, (value, next(self._order), part))
             elif not self._fill(totals, _TRIES):
                 conflict = self._conflict(totals)
-                if conflict is None and not standing.closed and not self._fill(totals, _MORE_TRIES):
+                if conflict is None and not incumbent.closed and not self._fill(totals, _MORE_TRIES):
                     return
                 if conflict is not None:
                     heapq.heappop(self._parts)
                     self._split(value, part, conflict)
-            self._prove(self._parts[0][0] if self._parts else standing.score[0])
+            self._prove(self._parts[0][0] if self._parts else incumbent.score[0])
 
     def _prove(self, bound: int) -> None:
-        self.standing.prove(bound, "certificate" if self._by_tables_alone else "exact")
+        self.incumbent.prove(bound, "certificate" if self._by_tables_alone else "exact")
 
     def _fill(self, totals: list[int], tries: int) -> bool:
-        self.standing.offer(self.filler.fill(totals, tries))
-        return self.standing.score[0] <= self.instance.score(totals)[0]
+        self.incumbent.offer(self.filler.fill(totals, tries))
+        return self.incumbent.score[0] <= self.instance.score(totals)[0]
 
     def _reachable_totals(self, part: Part) -> list[int] | None:
         """The best totals of a part, of which each is within reach of its account alone."""
         while True:
             sets = [
-                own.common(part[account]) if account in part else own for account, own in enumerate(self.standing.sets)
+                own.common(part[account]) if account in part else own for account, own in enumerate(self.incumbent.sets)
             ]
             totals = best_totals(self.instance, sets, self.budget)
             if totals is not None and not part:
@@ -81,10 +81,10 @@ class TotalsSearch:
 
     def _confirm(self, account: int, total: int) -> bool:
         """Whether the account can reach the total. If not, its set loses that total and others near it."""
-        standing, size = self.standing, self.instance.sizes[account]
-        if total not in standing.sets[account]:
+        incumbent, size = self.incumbent, self.instance.sizes[account]
+        if total not in incumbent.sets[account]:
             return False
-        if account in standing.tabled or (size, total) in self._reached:
+        if account in incumbent.tabled or (size, total) in self._reached:
             return True
         alike = [other for other, its_size in enumerate(self.instance.sizes) if its_size == size]
         if dot(self.pool.prices, self.filler.basket(self.pool.supplies, size, total)) == total:
@@ -92,8 +92,8 @@ class TotalsSearch:
         elif self.pool.is_small(size):
             reachable = Totals.of_bits(self.pool.reachable(size, self.budget))
             for other in alike:
-                standing.sets[other] = reachable
-            standing.tabled.update(alike)
+                incumbent.sets[other] = reachable
+            incumbent.tabled.update(alike)
         else:
             self._by_tables_alone = False
             below, above = (self.pool.nearest_total(size, total, direction, self.budget) for direction in (-1, 1))
@@ -101,8 +101,8 @@ class TotalsSearch:
                 raise AssertionError("a total between the extremes has no neighbour")
             self._reached.update([(size, below), (size, above)])
             for other in alike if below < total else ():
-                standing.sets[other] = standing.sets[other].without(below + 1, above - 1)
-        return total in standing.sets[account]
+                incumbent.sets[other] = incumbent.sets[other].without(below + 1, above - 1)
+        return total in incumbent.sets[account]
 
     def _conflict(self, totals: list[int]) -> dict[int, int] | None:
         """A few of the smallest accounts that provably cannot have their totals together."""
@@ -118,7 +118,7 @@ class TotalsSearch:
                     wanted = others if len(others) > 1 and self._together(others) == (True, None) else wanted
                 return wanted
             if count == len(totals):
-                self.standing.offer(table_at(self.instance, point))
+                self.incumbent.offer(table_at(self.instance, point))
         return None
 
     def _together(self, totals: dict[int, int]) -> tuple[bool, Point | None]:
@@ -131,6 +131,6 @@ class TotalsSearch:
     def _split(self, value: int, part: Part, conflict: dict[int, int]) -> None:
         self._by_tables_alone = False
         for account, total in conflict.items():
-            allowed = part.get(account, self.standing.sets[account])
+            allowed = part.get(account, self.incumbent.sets[account])
             heapq.heappush(self._parts, (value, next(self._order), {**part, account: allowed.without(total, total)}))
             part = {**part, account: allowed.between(total, total)}

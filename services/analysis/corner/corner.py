@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Literal
 
 from services.analysis.corner.cone import Cone, Kind, cone_at
-from services.analysis.corner.corrections import Found, Method, best_corrections
+from services.analysis.corner.corrections import CornerMethod, Found, best_corrections
 from services.analysis.corner.formula import MOST_TERMS, ConeFormula, cone_formula
 from services.analysis.corner.normal_form import NormalForm, normal_form, why_no_normal_form
 from services.analysis.corner.smith import SmithForm, as_congruences, smith_form
@@ -48,7 +48,7 @@ class Corner:
     lp_solution: Point | None = None
     is_cone: bool = False
     proof: Literal["exact", "numerical"] | None = None
-    method: Method | None = None
+    method: CornerMethod | None = None
     group: SmithForm | None = None
     corrections: list[Correction] = field(default_factory=list)
     congruences: list[Constraint] = field(default_factory=list)

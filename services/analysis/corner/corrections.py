@@ -26,7 +26,7 @@ from services.solve.methods.branch_and_bound import branch_and_bound
 from services.solve.search import Proof, Search, SolveOptions, Verdict
 from services.solve.solver import Answer, solve
 
-Method = Literal["shortest-path", "lattice", "mixed-integer"]
+CornerMethod = Literal["shortest-path", "lattice", "mixed-integer"]
 
 # A table and its two copies take 24 bytes for each element.
 LARGEST_GROUP = 10_000_000
@@ -40,7 +40,7 @@ _WIDEST_DOMAIN = 100_000
 class Found:
     """The best values so far, and a bound on their cost. With a `proof` they are optimal, or there are none."""
 
-    method: Method
+    method: CornerMethod
     values: Point | None
     proof: Literal["exact", "numerical"] | None = "exact"
     bound: Fraction = ZERO

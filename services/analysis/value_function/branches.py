@@ -9,7 +9,7 @@ from typing import NamedTuple
 from services.analysis.value_function.symbols import Symbols, substituted
 from services.model.budget import Budget
 from services.model.numbers import ZERO
-from services.projection.polyhedra.simplex import Relaxation, Row
+from services.projection.polyhedra.simplex import Polyhedron, Row
 from services.projection.williams_hooker.forms import Congruence, Form
 
 
@@ -84,7 +84,7 @@ def recovered(history: History, values: dict[str, Fraction]) -> None:
             values.update({name: Fraction(form.at(values)) for name, form in entry.items()})
 
 
-class Tidier:
+class Simplifier:
     """Simplifies branches. Of their variables and symbols, only the `reals` and the changes may be fractional."""
 
     def __init__(self, symbols: Symbols, reals: Iterable[str], budget: Budget) -> None:
@@ -127,7 +127,7 @@ class Tidier:
             return clean
         sides = [*clean.equations, *(form.times(-1) for form in clean.equations)]
         dense, width = densely([*clean.rows, *sides, *self.symbols.sandwiches([*clean.rows, *sides])])
-        relaxation = Relaxation(dense, width, self.budget)
+        relaxation = Polyhedron(dense, width, self.budget)
         if not relaxation.feasible:
             return None
         order = sorted(range(len(clean.rows)), key=lambda place: -sum(map(abs, clean.rows[place].terms.values())))

@@ -24,14 +24,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import ge
 
-from services.analysis.value_function.branches import Branch, Ratio, Tidier, densely
+from services.analysis.value_function.branches import Branch, Ratio, Simplifier, densely
 from services.analysis.value_function.formula import Formula, Scenario
 from services.analysis.value_function.symbols import Symbols
 from services.exact.integer import to_matrix, to_rows
 from services.model.budget import Budget
 from services.model.numbers import ONE, common_denominator
 from services.model.problem import Problem, Terms
-from services.projection.polyhedra.simplex import Relaxation, unit
+from services.projection.polyhedra.simplex import Polyhedron, unit
 from services.projection.williams_hooker.forms import Congruence, Form
 
 MOST_VARIABLES = 60
@@ -120,7 +120,7 @@ class _Plan:
 class _Projector:
     def __init__(self, symbols: Symbols, reals: set[str], few: int, budget: Budget) -> None:
         self.symbols, self.reals, self.few, self.budget = symbols, reals, few, budget
-        self.tidier = Tidier(symbols, reals, budget)
+        self.simplifier = Simplifier(symbols, reals, budget)
 
     def advance(self, branch: Branch) -> Iterator[Branch | Scenario | None]:
         """The branches that one more step gives, or the finished scenario. None stands for an empty one."""
@@ -137,7 +137,7 @@ class _Projector:
         elif _OBJECTIVE in branch.variables:
             for row in branch.rows:
                 if row[_OBJECTIVE]:
-                    yield self.tidier.pruned(branch.solved(_OBJECTIVE, row))
+                    yield self.simplifier.pruned(branch.solved(_OBJECTIVE, row))
         elif (plan := self._cheapest(branch)) is not None:
             yield from self._rounded(plan) if plan.values is None else self._counted(plan, plan.values)
 
@@ -148,15 +148,15 @@ class _Projector:
         equations = sorted(branch.equations, key=lambda form: (form.is_whole(self.reals), len(form.terms)))
         branch = replace(branch, equations=equations)
         if reals := [name for name in present(equations[0]) if name in self.reals]:
-            return self.tidier.cleaned(replace(branch, equations=equations[1:]).solved(reals[0], equations[0]))
+            return self.simplifier.cleaned(replace(branch, equations=equations[1:]).solved(reals[0], equations[0]))
         while len(names := present(branch.equations[0])) > 1:
             branch = self._sheared(branch, branch.equations[0], names)
         equation, *others = branch.equations
         if not names:
             rows = [*branch.rows, equation, equation.times(-1)]
-            return self.tidier.cleaned(replace(branch, rows=rows, equations=others))
+            return self.simplifier.cleaned(replace(branch, rows=rows, equations=others))
         congruences = [*branch.congruences, Congruence(equation.without(names[0]), abs(equation[names[0]]))]
-        return self.tidier.cleaned(
+        return self.simplifier.cleaned(
             replace(branch, equations=others, congruences=congruences).solved(names[0], equation)
         )
 
@@ -172,7 +172,7 @@ class _Projector:
         plans: list[_Plan] = []
         fixed = [row for row in branch.rows if all(name in branch.variables for name in row.terms)]
         dense, width = densely(fixed, branch.variables)
-        relaxation = Relaxation(dense, width, self.budget)
+        relaxation = Polyhedron(dense, width, self.budget)
         if not relaxation.feasible:
             return None
         for place, name in enumerate(branch.variables):
@@ -210,7 +210,7 @@ class _Projector:
         if values.stop - values.start > _MOST_BRANCHES:
             raise _TooLargeError
         for value in values:
-            yield self.tidier.cleaned(plan.branch.solved(plan.variable, Form({plan.variable: 1}, -value)))
+            yield self.simplifier.cleaned(plan.branch.solved(plan.variable, Form({plan.variable: 1}, -value)))
 
     def _rounded(self, plan: _Plan) -> Iterator[Branch | None]:
         if not plan.lattice:
@@ -242,7 +242,7 @@ class _Projector:
         pairs = [first.plus(second, abs(first[name]), abs(second[name])) for first in near for second in far]
         rest = [row for row in rows if not row[name]]
         result = replace(branch.without(name, near or far, whole=name not in self.reals), rows=[*rest, *pairs])
-        return self.tidier.pruned(result) if pairs else self.tidier.cleaned(result)
+        return self.simplifier.pruned(result) if pairs else self.simplifier.cleaned(result)
 
     def _finished(self, given: Branch) -> Scenario | None:
         """At most one variable is left, and the objective wants it at its tightest bound."""
@@ -251,11 +251,11 @@ class _Projector:
         if given.variables:
             (name,) = given.variables
             sign = 1 if given.objective.form[name] > 0 else -1
-            if (branch := self.tidier.pruned(self._with_rounded_side(given, name, sign))) is None:
+            if (branch := self.simplifier.pruned(self._with_rounded_side(given, name, sign))) is None:
                 return None
             terms = [branch.solved(name, row).objective for row in branch.rows if row[name] * sign > 0]
             branch = self._combined(branch, name, sign)
-        branch = branch and self.tidier.pruned(branch)
+        branch = branch and self.simplifier.pruned(branch)
         return None if branch is None else Scenario(terms, branch.rows, branch.congruences, branch.history)
 
 

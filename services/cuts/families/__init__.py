@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 
 from services.cuts.derive import Recipe
-from services.cuts.rows import Row
+from services.cuts.rows import CutRow
 from services.cuts.snapshot import Snapshot
 
-Separator = Callable[[Snapshot], Iterable[Recipe | Row]]
+Separator = Callable[[Snapshot], Iterable[Recipe | CutRow]]
 
 # These read the model's own rows, and give sparse cuts. Of two equal cuts, the earlier family's is kept.
 STRUCTURAL = (

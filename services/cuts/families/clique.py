@@ -11,7 +11,7 @@ from flint import fmpq
 
 from services.cuts.probes import Literal, fractional_probes
 from services.cuts.probing import Probe
-from services.cuts.rows import Case, Derivation, Row
+from services.cuts.rows import Case, CutRow, Derivation
 from services.cuts.snapshot import Snapshot
 
 _LEAST_VIOLATION = 1e-3
@@ -19,7 +19,7 @@ _MOST_EXTENSIONS = 12
 _EXTENSION_WORK = 150_000
 
 
-def separate(view: Snapshot) -> Iterator[Row]:
+def separate(view: Snapshot) -> Iterator[CutRow]:
     probes = {literal: probe for literal, probe in fractional_probes(view).items() if probe.conflict is None}
     truth = {(column, value): view.point[column] if value else 1 - view.point[column] for column, value in probes}
     order = sorted(probes, key=lambda literal: -truth[literal])
@@ -57,7 +57,7 @@ def _extended(view: Snapshot, members: dict[Literal, Probe], enough: float) -> d
     return members
 
 
-def _cut(view: Snapshot, members: dict[Literal, Probe]) -> Row:
+def _cut(view: Snapshot, members: dict[Literal, Probe]) -> CutRow:
     """Each member's case rules out the later ones. The earlier ones are false in it by assumption."""
     literals = list(members)
     cases = []

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from services.cuts.probes import fractional_probes
-from services.cuts.rows import Case, Derivation, Row, to_float
+from services.cuts.rows import Case, CutRow, Derivation, to_float
 from services.cuts.shorten import shortened
 from services.cuts.snapshot import Snapshot
 
 _LEAST_VIOLATION = 1e-4
 
 
-def separate(view: Snapshot) -> Iterator[Row]:
+def separate(view: Snapshot) -> Iterator[CutRow]:
     model, probes = view.model, fractional_probes(view)
     for (binary, value), probe in probes.items():
         if probe.conflict is not None:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from services.cuts.derive import Recipe
-from services.cuts.rows import Row
+from services.cuts.rows import CutRow
 from services.cuts.snapshot import TOLERANCE, Snapshot
 
 _LONGEST_ROW = 1000
@@ -54,7 +54,7 @@ def separate(view: Snapshot) -> Iterator[Recipe]:
                         )
 
 
-def _knapsack(view: Snapshot, row: Row, sign: int) -> tuple[list[_Item], int, set[int]] | None:
+def _knapsack(view: Snapshot, row: CutRow, sign: int) -> tuple[list[_Item], int, set[int]] | None:
     """One side of a row over binaries with positive sizes. Its other terms are put at their least."""
     model, side = view.model, row.upper if sign > 0 else row.lower
     if side is None:

@@ -7,8 +7,15 @@ chosen. We leave out the solutions that pass a bound, which can only make the re
 
 from collections.abc import Callable, Sequence
 
-from services.groups.formulations.extension import MOST_COLUMNS, Class, Extension, Form, Strengthening, contradiction
-from services.groups.formulations.relaxation import Relaxation
+from services.groups.formulations.extension import (
+    MOST_COLUMNS,
+    Class,
+    Extension,
+    FormulationName,
+    Strengthening,
+    contradiction,
+)
+from services.groups.formulations.relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Congruences, Irreducibles, Vectors, in_order
 from services.groups.irreducibles.disaggregation import Classes, total_bound
 from services.groups.irreducibles.master_facets import master_facets
@@ -19,12 +26,12 @@ from services.model.numbers import common_divisor
 from services.model.problem import Point
 
 # Given the classes and some vectors, those that a feasible point may need.
-Compaction = Callable[[Relaxation, Sequence[Class], Vectors], Vectors]
+Compaction = Callable[[GroupRelaxation, Sequence[Class], Vectors], Vectors]
 
 
 def by_irreducibles(
-    relaxation: Relaxation,
-    form: Form,
+    relaxation: GroupRelaxation,
+    form: FormulationName,
     prefix: str,
     budget: Budget,
     *,

@@ -10,14 +10,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
 from services.groups.formulations.extension import MOST_COLUMNS, Arc, Class, Extension, contradiction
-from services.groups.formulations.relaxation import Relaxation
+from services.groups.formulations.relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Congruences, Element
 from services.groups.irreducibles.sizes import TooManyError
 from services.model.budget import Budget
 from services.model.problem import Point
 
 
-def by_path(relaxation: Relaxation, prefix: str, budget: Budget, most: int = MOST_COLUMNS) -> Extension:
+def by_path(relaxation: GroupRelaxation, prefix: str, budget: Budget, most: int = MOST_COLUMNS) -> Extension:
     group = relaxation.congruences
     nodes = {group.zero: None}
     for column in dict.fromkeys(group.columns):
@@ -41,7 +41,7 @@ def by_path(relaxation: Relaxation, prefix: str, budget: Budget, most: int = MOS
     return extension
 
 
-def by_bounded_path(relaxation: Relaxation, prefix: str, budget: Budget, most: int = MOST_COLUMNS) -> Extension:
+def by_bounded_path(relaxation: GroupRelaxation, prefix: str, budget: Budget, most: int = MOST_COLUMNS) -> Extension:
     group = relaxation.congruences
     levels = _useful_arcs(group, budget, most)
     if levels is None:

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from services.groups.formulations.extension import Class
-from services.groups.formulations.relaxation import Relaxation
+from services.groups.formulations.relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Vectors
 from services.model.numbers import ZERO, common_denominator
 from services.model.problem import Problem, Terms, activity_range, negated
@@ -36,7 +36,7 @@ class Compactor:
                 self._prices[name, "lower" if value > 0 else "upper"][len(self._rooms)] = abs(value)
             self._rooms.append(side - least)
 
-    def __call__(self, relaxation: Relaxation, classes: Sequence[Class], vectors: Vectors) -> Vectors:
+    def __call__(self, relaxation: GroupRelaxation, classes: Sequence[Class], vectors: Vectors) -> Vectors:
         """A unit of a class costs a row what its cheapest member would."""
         by_side: dict[int, dict[int, Fraction]] = defaultdict(dict)
         for index, one in enumerate(classes):

@@ -56,7 +56,7 @@ class Round:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class BoundedModel:
     """A model, and the weights of its rows that prove `bound`, or with None that it is infeasible."""
 
     extended: Extended
@@ -93,14 +93,14 @@ class DualScheme:
     point: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.standing = Standing(Extended(self.problem))
+        self.latest = BoundedModel(Extended(self.problem))
         self._stem, self._compactor = name_stem(self.problem), Compactor(self.problem)
         self._program = GrowingProgram(self.problem.minimising(), 0, self.budget)
         self._idle: dict[int, int] = {}
 
     def run(self, rounds: int | None) -> Ending:
         """Without `rounds`, add the one relaxation that the three rules give, as it is."""
-        extended, added = self.standing.extended, None
+        extended, added = self.latest.extended, None
         while True:
             problem = extended.problem.minimising()
             self.budget.spend(50 * len(problem.constraints) + 5 * problem.nonzeros)
@@ -130,7 +130,7 @@ class DualScheme:
 
     def proved_rounds(self) -> list[Round]:
         """No round's bound passes the last one, which is the one that has a proof. They differ only by rounding."""
-        last, weaker = self.standing.bound, min if self.problem.sense == "min" else max
+        last, weaker = self.latest.bound, min if self.problem.sense == "min" else max
         return [
             one if last is None or one.bound is None else replace(one, bound=weaker(one.bound, last))
             for one in self.rounds
@@ -155,13 +155,13 @@ class DualScheme:
             }
             proved = safe_bound(model, weights, self.budget)
         if proved is None:
-            proved = linear.Relaxation(model, self.budget).solve_exactly()[1]
+            proved = linear.CutRelaxation(model, self.budget).solve_exactly()[1]
         bound = user_bound(self.problem, proved)
-        self.standing = Standing(extended, bound)
+        self.latest = BoundedModel(extended, bound)
         if proved is not None:
             rows = model.rows
             named = {rows[row].name: from_flint(weight * rows[row].scale) for row, weight in proved.multipliers.items()}
-            self.standing = replace(self.standing, multipliers=named)
+            self.latest = replace(self.latest, multipliers=named)
         details = () if added is None else (added.relaxation.moduli[0], len(added.variables))
         self.rounds.append(Round(len(self.rounds), len(model.names), len(model.rows), bound, *details))
         return "unbounded" if proved is None else "infeasible" if proved.value is None else None

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from services.groups.formulations.by_irreducibles import Compaction, by_irreducibles
 from services.groups.formulations.by_paths import by_bounded_path, by_path
-from services.groups.formulations.extension import MOST_COLUMNS, Extension, Form, contradiction
+from services.groups.formulations.extension import MOST_COLUMNS, Extension, FormulationName, contradiction
 from services.groups.formulations.relaxation import (
-    Relaxation,
+    GroupRelaxation,
     Statement,
     free_in,
     of_congruence,
@@ -28,7 +28,7 @@ Stated = tuple[Statement, str | None]
 
 @dataclass(frozen=True, slots=True)
 class Style:
-    form: Form
+    form: FormulationName
     max_multiplier: int = 2
 
 
@@ -65,7 +65,7 @@ def name_stem(problem: Problem) -> str:
 
 
 def extend(
-    relaxation: Relaxation,
+    relaxation: GroupRelaxation,
     style: Style,
     prefix: str,
     budget: Budget,

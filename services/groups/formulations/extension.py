@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from services.groups.formulations.relaxation import Member, Relaxation
+from services.groups.formulations.relaxation import GroupRelaxation, Member
 from services.groups.irreducibles.congruences import Element
 from services.model.numbers import ZERO
 from services.model.problem import Constraint, Operator, Point, Variable, combine
 
-Form = Literal["disaggregated", "aggregated", "advanced", "path", "bounded-path"]
+FormulationName = Literal["disaggregated", "aggregated", "advanced", "path", "bounded-path"]
 
 MOST_COLUMNS = 100_000
 
@@ -47,7 +47,7 @@ class Strengthening:
 class Extension:
     """`place` gives the new variables' values at a feasible point. With `empty`, no point is feasible."""
 
-    relaxation: Relaxation
+    relaxation: GroupRelaxation
     place: Callable[[Point], Mapping[str, int]] = lambda _point: {}
     variables: dict[str, Variable] = field(default_factory=dict)
     rows: list[Constraint] = field(default_factory=list)
@@ -74,7 +74,7 @@ class Extension:
         return name
 
 
-def contradiction(relaxation: Relaxation, prefix: str, classes: Sequence[Class] = ()) -> Extension:
+def contradiction(relaxation: GroupRelaxation, prefix: str, classes: Sequence[Class] = ()) -> Extension:
     """`classes` are those in which compaction left no inhomogeneous solution."""
     extension = Extension(relaxation, classes=list(classes), empty=True)
     extension.add_row(f"{prefix}_impossible", [], {}, "=", 1)

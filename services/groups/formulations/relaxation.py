@@ -44,7 +44,7 @@ class Member:
 
 
 @dataclass(frozen=True, slots=True)
-class Relaxation:
+class GroupRelaxation:
     """`held` are members that can only be zero, such as an equation's slack. The congruences need them to be valid.
 
     `replaces` names the model's congruences that say the same.
@@ -128,7 +128,7 @@ def relax(
     rows: Mapping[str, Constraint],
     statements: Sequence[Statement],
     from_upper: Collection[tuple[bool, str]] = (),
-) -> Relaxation:
+) -> GroupRelaxation:
     """Count each variable and row from its lower side, unless it has none or `(is a row, name)` is in `from_upper`."""
     moduli = tuple(one.modulus for one in statements)
     rhs = [one.rhs for one in statements]
@@ -152,7 +152,9 @@ def relax(
             (held if upper == 0 else members).append(
                 Member(variable, row, "upper" if high else "lower", form, upper, residues)
             )
-    return Relaxation(members, held, tuple(side % modulus for side, modulus in zip(rhs, moduli, strict=True)), moduli)
+    return GroupRelaxation(
+        members, held, tuple(side % modulus for side, modulus in zip(rhs, moduli, strict=True)), moduli
+    )
 
 
 def _distance(

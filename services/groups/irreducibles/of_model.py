@@ -16,7 +16,7 @@ from services.groups.irreducibles.completion import Range
 from services.groups.irreducibles.congruences import SAFE_SIZE, Congruences, Irreducibles, Vectors, in_order, largest
 from services.groups.irreducibles.disaggregation import Classes
 from services.groups.irreducibles.minimal import minimal
-from services.groups.irreducibles.searches import Row, Searched, search_group, search_row, search_system
+from services.groups.irreducibles.searches import IntegerRow, Searched, search_group, search_row, search_system
 from services.groups.irreducibles.sizes import TooManyError, most_vectors
 from services.groups.irreducibles.subgroups import by_subgroups
 from services.model.budget import Budget, Progress
@@ -38,7 +38,7 @@ class Question:
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class IrreducibleSolutions:
     """`classes` are the variables summed in each place of a vector."""
 
     method: str
@@ -70,14 +70,18 @@ class AggregateInsteadError(TooManyError):
         self.aggregated = aggregated
 
 
-def find_irreducibles(problem: Problem, question: Question, budget: Budget, progress: Progress[None]) -> Answer:
+def find_irreducibles(
+    problem: Problem, question: Question, budget: Budget, progress: Progress[None]
+) -> IrreducibleSolutions:
     """All variables must be integers. Raises `TooManyError` before it starts on too large an answer."""
     names = list(problem.variables)
     axes = [_axis(rounded_variable(variable), name in question.signed) for name, variable in problem.variables.items()]
     if any((axis.upper or 0) < 0 for axis in axes):
         nothing = np.zeros((0, len(names)), np.int32)
         vectors = None if question.counts_only else Irreducibles(nothing, nothing)
-        return Answer("walk", [[name] for name in names], (0, 0), vectors, None if vectors is None else nothing)
+        return IrreducibleSolutions(
+            "walk", [[name] for name in names], (0, 0), vectors, None if vectors is None else nothing
+        )
     if (size := len(names) * len(problem.constraints)) > _LARGEST_MATRIX:
         raise TooManyError(size, "entries in the dense matrix", f"{_LARGEST_MATRIX:,}", about="exactly")
     budget.spend(len(names) * len(problem.constraints) / 2)
@@ -97,7 +101,7 @@ def find_irreducibles(problem: Problem, question: Question, budget: Budget, prog
             more = sharing.count(part.homogeneous, budget), sharing.count(part.inhomogeneous, budget)
             counts = (counts[0] + more[0], counts[1] + more[1])
             progress.report(stage="counting", vectors=min(sum(counts), SAFE_SIZE))
-        return Answer(searched.method, named, counts)
+        return IrreducibleSolutions(searched.method, named, counts)
     sums = searched.collect()
     counts = sharing.count(sums.homogeneous, budget), sharing.count(sums.inhomogeneous, budget)
     if sum(counts) > most_vectors(len(groups)):
@@ -117,7 +121,7 @@ def find_irreducibles(problem: Problem, question: Question, budget: Budget, prog
         entries = [rows[0].entries[places[0]] for places in classes.members]
         indecomposable = restored(indecomposables(sums, entries, rows[0].rhs, budget))
     vectors = Irreducibles(restored(sums.homogeneous), restored(sums.inhomogeneous, origins))
-    return Answer(searched.method, named, counts, vectors, _spread(lines, sharing), indecomposable)
+    return IrreducibleSolutions(searched.method, named, counts, vectors, _spread(lines, sharing), indecomposable)
 
 
 def indecomposables(found: Irreducibles, entries: Sequence[int], rhs: int, budget: Budget) -> Vectors:
@@ -138,7 +142,7 @@ def _axis(variable: Variable, signed: bool) -> _Axis:
     return _Axis(0, 1, None) if upper is None else _Axis(upper, -1, Range())
 
 
-def _whole_rows(row: Constraint, names: list[str], axes: list[_Axis]) -> list[Row]:
+def _whole_rows(row: Constraint, names: list[str], axes: list[_Axis]) -> list[IntegerRow]:
     """The row over z in coprime integers. A range gives two."""
     values = [row.terms.get(name, 0) * axis.direction for name, axis in zip(names, axes, strict=True)]
     offset = sum(row.terms.get(name, 0) * axis.origin for name, axis in zip(names, axes, strict=True) if axis.origin)
@@ -146,22 +150,27 @@ def _whole_rows(row: Constraint, names: list[str], axes: list[_Axis]) -> list[Ro
         unit = common_divisor([*row.terms.values(), row.rhs, row.modulus or Fraction(0)]) or Fraction(1)
         entries, rhs = [int(value / unit) for value in values], int((row.rhs - offset) / unit)
         if row.modulus is None:
-            return [Row(entries, "=", rhs)]
+            return [IntegerRow(entries, "=", rhs)]
         modulus = int(row.modulus / unit)
-        return [Row([entry % modulus for entry in entries], "=", rhs % modulus, modulus)]
+        return [IntegerRow([entry % modulus for entry in entries], "=", rhs % modulus, modulus)]
     unit = common_divisor(row.terms.values()) or Fraction(1)
     return [
-        Row([int(sign * value / unit) for value in values], "<=", math.floor(sign * (side - offset) / unit))
+        IntegerRow([int(sign * value / unit) for value in values], "<=", math.floor(sign * (side - offset) / unit))
         for sign, side in ((1, row.upper), (-1, row.lower))
         if side is not None
     ]
 
 
 def _search(
-    rows: list[Row], axes: list[_Axis], classes: Classes, question: Question, budget: Budget, progress: Progress[None]
+    rows: list[IntegerRow],
+    axes: list[_Axis],
+    classes: Classes,
+    question: Question,
+    budget: Budget,
+    progress: Progress[None],
 ) -> Searched:
     firsts, upper = [places[0] for places in classes.members], classes.upper
-    rows = [Row([row.entries[place] for place in firsts], row.op, row.rhs, row.modulus) for row in rows]
+    rows = [IntegerRow([row.entries[place] for place in firsts], row.op, row.rhs, row.modulus) for row in rows]
     most = None if question.counts_only else most_vectors(len(firsts))
     if question.method != "completion" and all(axis.limits and axis.limits.lower == 0 for axis in axes):
         if all(row.modulus for row in rows):
@@ -178,7 +187,7 @@ def _search(
     return search_system(rows, ranges, budget, progress)
 
 
-def _is_one_inequality(rows: list[Row], axes: list[_Axis]) -> bool:
+def _is_one_inequality(rows: list[IntegerRow], axes: list[_Axis]) -> bool:
     from_zero = all(axis.origin == 0 and axis.limits and axis.limits.lower == 0 for axis in axes)
     return from_zero and len(rows) == 1 and rows[0].op == "<=" and rows[0].rhs >= 0
 

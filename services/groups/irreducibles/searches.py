@@ -24,7 +24,7 @@ _LARGEST_LATTICE = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class IntegerRow:
     """`entries . z op rhs`, modulo `modulus` if there is one."""
 
     entries: Sequence[int]
@@ -72,14 +72,14 @@ def search_group(
         estimate = min(max(order, LARGEST_ORDER), 10**100) * max(1.0, expected)
         raise TooManyError(estimate, "irreducible solutions", f"a group of {LARGEST_ORDER:,} elements for every_rhs")
     rows = [
-        Row([column[index] for column in problem.columns], "=", problem.rhs[index], modulus)
+        IntegerRow([column[index] for column in problem.columns], "=", problem.rhs[index], modulus)
         for index, modulus in enumerate(problem.moduli)
     ]
     return search_system(rows, [Range(0, bound) for bound in problem.upper], budget, progress)
 
 
 def search_row(
-    row: Row, upper: Sequence[int | None], budget: Budget, progress: Progress[None], *, most: int | None = None
+    row: IntegerRow, upper: Sequence[int | None], budget: Budget, progress: Progress[None], *, most: int | None = None
 ) -> Searched:
     """One equation or inequality. The right side is a column that is used at most once, and the slack is another."""
     entries = [*row.entries, -row.rhs, 1]
@@ -93,7 +93,7 @@ def search_row(
 
 
 def search_system(
-    rows: Sequence[Row], ranges: Sequence[Range | None], budget: Budget, progress: Progress[None]
+    rows: Sequence[IntegerRow], ranges: Sequence[Range | None], budget: Budget, progress: Progress[None]
 ) -> Searched:
     """The lattice has a coordinate that counts the right side, the variables, and a slack for each inequality."""
     width = 1 + len(ranges)

@@ -16,7 +16,7 @@ from services.exact.simplex import optimise
 from services.exact.tableau import OBJECTIVE, Tableau
 from services.groups.irreducibles.congruences import Vectors, in_order
 from services.groups.irreducibles.of_model import indecomposables
-from services.groups.irreducibles.searches import Row, search_row
+from services.groups.irreducibles.searches import IntegerRow, search_row
 from services.groups.irreducibles.sizes import TooManyError
 from services.groups.primal.tableau import IntegerTableau
 from services.model.budget import Budget, Progress
@@ -32,7 +32,7 @@ _NO_BOUND = 2**20
 
 def row_irreducibles(entries: Sequence[int], room: int, upper: Sequence[int | None], budget: Budget) -> Vectors:
     """The nonzero solutions of `entries . y <= room` within the bounds that are no sum of two nonzero solutions."""
-    found = search_row(Row(entries, "<=", room), upper, budget, Progress(), most=100 * _MOST_EXACT).collect()
+    found = search_row(IntegerRow(entries, "<=", room), upper, budget, Progress(), most=100 * _MOST_EXACT).collect()
     return in_order(indecomposables(found, entries, room, budget))
 
 

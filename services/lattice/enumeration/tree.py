@@ -24,7 +24,7 @@ _FOUND_CAPACITY = 512
 
 
 @dataclass(frozen=True, slots=True)
-class Tree:
+class TreePlan:
     """A geometry with the precision to walk it in. `radii` bound |w|^2 at each level."""
 
     box: Box
@@ -45,21 +45,21 @@ def node_work(geometry: Geometry, refinement: Refinement, dtype: type[np.floatin
     return float(rows * np.dtype(dtype).itemsize / 40_000)
 
 
-def plan_tree(box: Box, geometry: Geometry, refinement: Refinement, radii: Floats | None = None) -> Tree | None:
+def plan_tree(box: Box, geometry: Geometry, refinement: Refinement, radii: Floats | None = None) -> TreePlan | None:
     """Choose the lowest precision that is provably enough. None if doubles are not."""
     precisions: tuple[type[np.floating], ...] = (np.float32, np.float64)
     for dtype in precisions:
         margins = error_margins(geometry, refinement, dtype)
         if margins is not None:
             allowed = geometry.size if radii is None else np.minimum(geometry.size, radii)
-            return Tree(box, geometry, dtype, refinement, margins, allowed + margins.absolute)
+            return TreePlan(box, geometry, dtype, refinement, margins, allowed + margins.absolute)
     return None
 
 
 class Walker:
     """The share of a tree that one thread walks: every `shares`-th group of `split_level`."""
 
-    def __init__(self, tree: Tree, split_level: int = -1, share: int = 0, shares: int = 1) -> None:
+    def __init__(self, tree: TreePlan, split_level: int = -1, share: int = 0, shares: int = 1) -> None:
         geometry, margins, refinement, dtype = tree.geometry, tree.margins, tree.refinement, tree.dtype
         self.geometry, depth, size = geometry, geometry.depth, geometry.size
         lanes = REGISTER_BYTES // np.dtype(dtype).itemsize
@@ -123,7 +123,7 @@ def _table(values: Floats, width: int, dtype: type[np.floating]) -> NDArray[Any]
     return table
 
 
-def walk_tree(tree: Tree, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Matrix]]:
+def walk_tree(tree: TreePlan, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Matrix]]:
     """Walk the tree in slices. Yield the nodes tested in each, and the lattice vectors that it reached.
 
     With a `split_level`, the budget's threads share the groups of that level.
@@ -143,7 +143,7 @@ def _slices(walker: Walker) -> Iterator[tuple[int, Matrix]]:
         allowance = min(2 * allowance, _LONGEST_SLICE)
 
 
-def _shared_slices(tree: Tree, split_level: int, threads: int) -> Iterator[tuple[int, Matrix]]:
+def _shared_slices(tree: TreePlan, split_level: int, threads: int) -> Iterator[tuple[int, Matrix]]:
     """There are more shares than threads, and they take turns, so that no thread waits for a slower one."""
     shares = _SHARES_PER_THREAD * threads
     pool = ThreadPoolExecutor(threads)
@@ -185,4 +185,6 @@ def warm_up() -> None:
     geometry = Geometry(line, line[0], line, line[0], line[0] * 0, -line[0], line[0])
     box = Box([[1]], [1], [1], 1, [], [1], [(0, 2)], {})
     for dtype in (np.float32, np.float64):
-        Walker(Tree(box, geometry, dtype, Refinement.never(geometry), Margins(line[0], line[0]), line[0])).advance(1)
+        Walker(TreePlan(box, geometry, dtype, Refinement.never(geometry), Margins(line[0], line[0]), line[0])).advance(
+            1
+        )

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from services.exact.rational import cleared
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
-from services.lattice.reformulation.sparse_kernel import SparseVector, solve_sparse
+from services.lattice.reformulation.sparse_kernel import NamedVector, solve_sparse
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation, substitute, substitute_terms, without_congruences
@@ -20,7 +20,7 @@ from services.presolve.equations import (
     independent_blocks,
     integer_equations,
 )
-from services.presolve.implied_integers import on_grids
+from services.presolve.implied_integers import with_implied_integers
 
 # LLL takes minutes beyond this many variables in one block.
 LARGEST_REDUCED_BLOCK = 500
@@ -53,7 +53,7 @@ def reformulate(problem: Problem, budget: Budget, *, all_integers: bool = False)
     With `all_integers`, every integer takes part and the inequalities count towards length too, as in
     the rangespace reformulation of Krishnamoorthy and Pataki.
     """
-    prepared = on_grids(without_congruences(problem), keep_feasible_set=True)
+    prepared = with_implied_integers(without_congruences(problem), keep_feasible_set=True)
     model = prepared.problem
     equations = integer_equations(model, budget)
     blocks = [equations] if all_integers else independent_blocks(equations)
@@ -97,7 +97,7 @@ def _composed(form: Affine, replaced: Mapping[str, Affine]) -> Affine:
 
 def _solve_reduced(
     block: list[Equation], names: list[str], metric: Metric, budget: Budget
-) -> tuple[SparseVector, list[SparseVector]] | None:
+) -> tuple[NamedVector, list[NamedVector]] | None:
     lattice = solve_equations(*as_matrix(block, names), metric, budget)
     if lattice is None:
         return None

@@ -5,18 +5,18 @@ from collections import defaultdict
 from services.model.budget import Budget
 from services.presolve.equations import Equation
 
-SparseVector = dict[str, int]
+NamedVector = dict[str, int]
 
 
 def solve_sparse(
     equations: list[Equation], names: list[str], budget: Budget
-) -> tuple[SparseVector, list[SparseVector]] | None:
+) -> tuple[NamedVector, list[NamedVector]] | None:
     """A particular solution and a sparse, unreduced basis of the kernel; None if there is no solution.
 
     For each equation, combine the basis vectors until only one of them changes its value. That one
     moves the particular solution onto the equation, and leaves the basis.
     """
-    origin: SparseVector = {}
+    origin: NamedVector = {}
     basis = {index: {name: 1} for index, name in enumerate(names)}
     touching: dict[str, set[int]] = defaultdict(set, {name: {index} for index, name in enumerate(names)})
     for equation in sorted(equations, key=lambda equation: len(equation.terms)):
@@ -41,11 +41,11 @@ def solve_sparse(
     return origin, list(basis.values())
 
 
-def _value(terms: SparseVector, vector: SparseVector) -> int:
+def _value(terms: NamedVector, vector: NamedVector) -> int:
     return sum(entry * terms[name] for name, entry in vector.items() if name in terms)
 
 
-def _add(target: SparseVector, factor: int, vector: SparseVector) -> None:
+def _add(target: NamedVector, factor: int, vector: NamedVector) -> None:
     for name, entry in vector.items():
         if total := target.get(name, 0) + factor * entry:
             target[name] = total

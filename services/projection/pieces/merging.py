@@ -18,7 +18,7 @@ from services.projection.pieces.piece import (
     whole_space,
 )
 from services.projection.polyhedra.points import find_point
-from services.projection.polyhedra.simplex import Relaxation, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import Column, System, violated
 
@@ -59,7 +59,7 @@ def simplified(pieces: Sequence[Piece], columns: Sequence[Column], budget: Budge
 @dataclass(frozen=True, slots=True)
 class _Shape:
     system: System
-    relaxation: Relaxation
+    relaxation: Polyhedron
 
 
 class _Merger:

@@ -12,7 +12,7 @@ from services.exact.rational import from_flint
 from services.model.budget import Budget
 from services.model.problem import Constraint, Operator
 from services.projection.polyhedra.points import find_point
-from services.projection.polyhedra.simplex import Relaxation, Row, negated, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, negated, unit
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import (
     Column,
@@ -112,7 +112,7 @@ def restricted(system: System, piece: Piece) -> System:
     return system
 
 
-def lies_within(system: System, relaxation: Relaxation, piece: Piece) -> bool:
+def lies_within(system: System, relaxation: Polyhedron, piece: Piece) -> bool:
     """Whether a piece plainly holds the image of a system without equations. False may be a miss."""
     relaxation.budget.spend(3 + 4 * len(piece.equations) + 4 * len(piece.residues))
     if any(any(pulled_back(row, system)[0]) for row in piece.equations):

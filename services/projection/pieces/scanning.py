@@ -16,7 +16,7 @@ from services.model.budget import Budget
 from services.projection.pieces.propagation import Points, Propagation
 from services.projection.polyhedra.points import branch, fixing
 from services.projection.polyhedra.shadows import combined, growth
-from services.projection.polyhedra.simplex import Relaxation, Row, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, unit
 from services.projection.polyhedra.system import System, tightened, value_at
 
 Box = Sequence[tuple[int, int]]
@@ -39,7 +39,7 @@ class Scan:
     normals: list[Row]
 
 
-def bounding_box(system: System, columns: Sequence[int], relaxation: Relaxation) -> Box | None:
+def bounding_box(system: System, columns: Sequence[int], relaxation: Polyhedron) -> Box | None:
     """The ranges of some columns, if all are integers and bounded."""
     box = []
     for index in columns:
@@ -201,7 +201,7 @@ def _guiding_shadow(rows: dict[Row, int], index: int, most_ancestors: int, budge
     return dict(strongest.values())
 
 
-def _by_search(system: System, box: Box, ranges: Box | None, relaxation: Relaxation, points: Points) -> Points:
+def _by_search(system: System, box: Box, ranges: Box | None, relaxation: Polyhedron, points: Points) -> Points:
     """Branching on relaxations and on propagated bounds take turns, and share the points that they find."""
     budget, inside = relaxation.budget, np.zeros(len(points), bool)
     branching = _Branching(system, box, relaxation, inside.reshape([high - low + 1 for low, high in box]))
@@ -228,7 +228,7 @@ def _by_search(system: System, box: Box, ranges: Box | None, relaxation: Relaxat
 class _Branching:
     """Searches the gaps of each line. `run` may be cut off and called again."""
 
-    def __init__(self, system: System, box: Box, relaxation: Relaxation, inside: Points) -> None:
+    def __init__(self, system: System, box: Box, relaxation: Polyhedron, inside: Points) -> None:
         self.system, self.box, self.relaxation, self.inside = system, box, relaxation, inside
         self.outside = np.zeros_like(inside)
 
@@ -247,7 +247,7 @@ class _Branching:
                     inside[low - start : high - start + 1] = True
 
 
-def _lines(relaxation: Relaxation, box: Box, prefix: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Relaxation]]:
+def _lines(relaxation: Polyhedron, box: Box, prefix: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Polyhedron]]:
     if len(prefix) == len(box) - 1:
         yield prefix, relaxation
         return
@@ -258,7 +258,7 @@ def _lines(relaxation: Relaxation, box: Box, prefix: tuple[int, ...]) -> Iterato
             yield from _lines(part, box, (*prefix, value - low))
 
 
-def _stretch(system: System, found: Relaxation, index: int, low: int, high: int) -> tuple[int, int]:
+def _stretch(system: System, found: Polyhedron, index: int, low: int, high: int) -> tuple[int, int]:
     """The values of one column that work with the other integers of a point."""
     found.budget.spend(len(system.rows) * system.width / 4)
     point = [value.numerator if value.denominator == 1 else value for value in found.point()]
@@ -268,7 +268,7 @@ def _stretch(system: System, found: Relaxation, index: int, low: int, high: int)
         free = [index, *system.reals]
         constants = [row[-1] + sum(row[other] * int(value) for other, value in fixed.items()) for row in system.rows]
         rows = [(*(row[other] for other in free), rest) for row, rest in zip(system.rows, constants, strict=True)]
-        least, greatest = Relaxation(rows, len(free), found.budget).whole_range(unit(0, len(free)))
+        least, greatest = Polyhedron(rows, len(free), found.budget).whole_range(unit(0, len(free)))
         return low if least is None else max(low, least), high if greatest is None else min(high, greatest)
     for row in system.rows:
         if row[index] > 0:

@@ -28,7 +28,7 @@ from services.projection.polyhedra.shadows import (
     no_note,
     shadow,
 )
-from services.projection.polyhedra.simplex import Relaxation, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
 from services.projection.polyhedra.substitution import reduced
 from services.projection.polyhedra.system import Image, System, hidden_equations, irredundant, violated
 
@@ -188,7 +188,7 @@ class Union:
             shifted(tuple(2 * value for value in row), min(0, 1 - sum(abs(row[index]) for index in system.unwanted)))
             for row in system.rows
         ]
-        fat, form = Relaxation(rows, system.width, self.budget), unit(system.kept[0], system.width)
+        fat, form = Polyhedron(rows, system.width, self.budget), unit(system.kept[0], system.width)
         if not fat.feasible:
             return False
         low, high = fat.whole_range(form)
@@ -204,7 +204,7 @@ class Union:
             self.add(system.with_rows(violated(side)), peel=False)
         return True
 
-    def _by_splitting(self, system: System, relaxation: Relaxation, peel: bool) -> System | None:
+    def _by_splitting(self, system: System, relaxation: Polyhedron, peel: bool) -> System | None:
         budget = self.budget
         split = _cheapest_split(system, relaxation)
         if split is None or split.count > _FEW_VALUES:
@@ -273,7 +273,7 @@ def _blocks(system: System) -> list[list[int]]:
     return [sorted(part) for part in parts]
 
 
-def _cheapest_split(system: System, relaxation: Relaxation) -> _Split | None:
+def _cheapest_split(system: System, relaxation: Polyhedron) -> _Split | None:
     options = []
     for index in system.unwanted:
         if not system.columns[index].real:
@@ -296,7 +296,7 @@ def _cheapest_split(system: System, relaxation: Relaxation) -> _Split | None:
 
 
 def _corrections(
-    system: System, index: int, doubtful: list[Pair], side: int, relaxation: Relaxation, slacks: dict[Row, int | None]
+    system: System, index: int, doubtful: list[Pair], side: int, relaxation: Polyhedron, slacks: dict[Row, int | None]
 ) -> list[tuple[Row, range]] | None:
     """The values that a bound's slack can take outside the dark shadow. A row with reals cannot take the correction."""
     counts: dict[Row, int] = {}

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from services.exact.integer import rational_kernel, split_by_kernel
 from services.model.budget import Budget
-from services.projection.polyhedra.simplex import Relaxation, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
 from services.projection.polyhedra.substitution import rebased, reduced, without_equations
 from services.projection.polyhedra.system import Image, System
 
@@ -42,13 +42,13 @@ def find_point(system: System, budget: Budget, positive: int | None = None) -> l
 
 
 def branch(
-    root: Relaxation, columns: Sequence[int], positive: Row | None = None, guide: Row | None = None
-) -> Relaxation | None:
+    root: Polyhedron, columns: Sequence[int], positive: Row | None = None, guide: Row | None = None
+) -> Polyhedron | None:
     """Search depth first for a point at which the `columns` are whole, branching on the first that is not.
 
     The form `positive` has to be above zero there. Each node moves to where the form `guide` is least.
     """
-    stack: list[tuple[Relaxation, tuple[Row, ...]]] = [(root, ())]
+    stack: list[tuple[Polyhedron, tuple[Row, ...]]] = [(root, ())]
     while stack:
         parent, rows = stack.pop()
         root.budget.spend(15)
@@ -71,7 +71,7 @@ def fixing(column: int, width: int, value: int) -> tuple[Row, Row]:
     return row, negated(row)
 
 
-def _shaped(system: System, relaxation: Relaxation, budget: Budget) -> tuple[System, list[int], list[bool]]:
+def _shaped(system: System, relaxation: Polyhedron, budget: Budget) -> tuple[System, list[int], list[bool]]:
     """New integer columns, those of them that are bounded (thinnest first), and which rows are bounded."""
     widths = [relaxation.maximum(row) for row in system.rows]
     bounded = [(row, width) for row, width in zip(system.rows, widths, strict=True) if width is not None]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from services.model.budget import Budget, Stopped
-from services.projection.polyhedra.simplex import Relaxation, Row, shifted
+from services.projection.polyhedra.simplex import Polyhedron, Row, shifted
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import LARGEST_SYSTEM, System, irredundant, tightened
 
@@ -54,7 +54,7 @@ def margin(system: System, lower: Row, upper: Row, index: int) -> int:
     return (below - system.is_whole(lower)) * (above - system.is_whole(upper))
 
 
-def doubtful_pairs(system: System, index: int, relaxation: Relaxation) -> Iterator[Pair]:
+def doubtful_pairs(system: System, index: int, relaxation: Polyhedron) -> Iterator[Pair]:
     """The pairs of bounds between which there may be no integer."""
     for lower, upper in pairs(system, index):
         if room := margin(system, lower, upper, index):

@@ -17,7 +17,7 @@ _OBJECTIVE = -1
 _PIVOTS_BEFORE_BLAND = 40
 
 
-class Relaxation:
+class Polyhedron:
     """The real points of some rows, with one of them in hand. The rows are numbered from `width` on.
 
     Each basic variable has an entry: its coefficients on the nonbasic ones, a constant and a denominator.
@@ -35,13 +35,13 @@ class Relaxation:
         for row in rows:
             self.add(row)
 
-    def copy(self) -> "Relaxation":
-        other = Relaxation((), self.width, self.budget)
+    def copy(self) -> "Polyhedron":
+        other = Polyhedron((), self.width, self.budget)
         other.feasible, other._ignored, other._next = self.feasible, self._ignored, self._next
         other._nonbasic, other._basic = self._nonbasic.copy(), self._basic.copy()
         return other
 
-    def with_rows(self, *rows: Row) -> "Relaxation":
+    def with_rows(self, *rows: Row) -> "Polyhedron":
         other = self.copy()
         for row in rows:
             other.add(row)

@@ -12,7 +12,7 @@ from services.model.budget import Budget, Stopped
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, common_denominator
 from services.model.problem import Problem, Terms
-from services.projection.polyhedra.simplex import Relaxation, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
 
 # Rows are dense, so this bounds the memory of one system.
 LARGEST_SYSTEM = 4_000_000
@@ -70,8 +70,8 @@ class System:
         """Whether the row takes only integer values."""
         return not self.reals or not any(row[index] for index in self.reals)
 
-    def relaxation(self, budget: Budget) -> Relaxation:
-        return Relaxation([*self.rows, *self.equations, *map(negated, self.equations)], self.width, budget)
+    def relaxation(self, budget: Budget) -> Polyhedron:
+        return Polyhedron([*self.rows, *self.equations, *map(negated, self.equations)], self.width, budget)
 
     def with_rows(self, *rows: Row) -> "System":
         return System(self.columns, [*self.rows, *rows], self.equations, self.images)
@@ -207,7 +207,7 @@ def irredundant(system: System, budget: Budget, suspects: Iterable[Row] | None =
     return replace(system, rows=[row for position, row in enumerate(rows) if position not in dropped])
 
 
-def hidden_equations(system: System, relaxation: Relaxation) -> list[Row]:
+def hidden_equations(system: System, relaxation: Polyhedron) -> list[Row]:
     """The rows that no point leaves slack."""
     return [row for row in system.rows if relaxation.implies(negated(row), system.is_whole(row))]
 

@@ -18,7 +18,7 @@ from fractions import Fraction
 from services.model.budget import Budget, Stopped
 from services.model.problem import Point
 from services.projection.polyhedra.shadows import doubtful_pairs
-from services.projection.polyhedra.simplex import Relaxation, unit
+from services.projection.polyhedra.simplex import Polyhedron, unit
 from services.projection.williams_hooker.congruence_cuts import (
     CongruenceCut,
     Correction,
@@ -104,7 +104,7 @@ class Eliminator:
                 program = step.result
                 step = None if self.textbook else self._idle_auxiliary(program)
 
-    def step(self, program: Generalised, names: Sequence[str], relaxation: Relaxation | None = None) -> Step:
+    def step(self, program: Generalised, names: Sequence[str], relaxation: Polyhedron | None = None) -> Step:
         """Eliminate the one of `names` that costs least. Real variables go first."""
         first = next((name for name in self.order if name in names), None)
         names = [first] if first else [name for name in names if name in program.reals] or names
@@ -120,7 +120,7 @@ class Eliminator:
         plan = self._cheapest(program, names, relaxation)
         return self._combination(program, plan) if plan.values is None else self._counting(program, plan, *plan.values)
 
-    def _cheapest(self, program: Generalised, names: Sequence[str], relaxation: Relaxation) -> _Plan:
+    def _cheapest(self, program: Generalised, names: Sequence[str], relaxation: Polyhedron) -> _Plan:
         plans = [self._plan(program, name, sign, None) for name in names for sign in (1, -1)]
         best = min(plans, key=lambda plan: plan.cost)
         integers = [name for name in names if name not in program.reals]
@@ -137,7 +137,7 @@ class Eliminator:
         plans += [self._plan(program, best.variable, sign, relaxation) for sign in (1, -1)]
         return min(plans, key=lambda plan: plan.cost)
 
-    def _plan(self, program: Generalised, name: str, sign: int, relaxation: Relaxation | None) -> _Plan:
+    def _plan(self, program: Generalised, name: str, sign: int, relaxation: Polyhedron | None) -> _Plan:
         near = [row for row in program.rows if row.form[name] * sign > 0]
         far = sum(row.form[name] * sign < 0 for row in program.rows)
         self.budget.spend(20 + len(program.rows) / 2 + 12 * len(near) + 10 * len(program.congruences))

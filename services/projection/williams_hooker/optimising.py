@@ -19,7 +19,7 @@ from services.model.budget import Budget, Stopped
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.model.problem import Point, Problem, fresh_name
 from services.projection.polyhedra.points import branch
-from services.projection.polyhedra.simplex import Relaxation, unit
+from services.projection.polyhedra.simplex import Polyhedron, unit
 from services.projection.williams_hooker.congruence_cuts import CongruenceCut
 from services.projection.williams_hooker.elimination import Eliminator, Step, recovered
 from services.projection.williams_hooker.forms import Form, merged
@@ -117,7 +117,7 @@ class Minimiser:
         ]
         return self.eliminator.cleaned(replace(program, reals=frozenset(), rows=rows))
 
-    def _cap_objective(self, relaxation: Relaxation) -> None:
+    def _cap_objective(self, relaxation: Polyhedron) -> None:
         """Bound the objective by that of any one point, which leaves most variables few values."""
         program = self.program
         with self.budget.attempt(_CAP_SECONDS):

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from services.model.budget import Budget, Stopped
 from services.projection.polyhedra.points import fixing
-from services.projection.polyhedra.simplex import Relaxation, unit
+from services.projection.polyhedra.simplex import Polyhedron, unit
 from services.projection.williams_hooker.forms import Congruence, merged
 from services.projection.williams_hooker.generalised import Generalised
 
@@ -43,7 +43,7 @@ def scenarios(
     width = len(program.place)
     cost = unit(program.place[objective], width)
 
-    def extend(relaxation: Relaxation, values: dict[str, int], bound: Fraction | None) -> Iterator[Scenario]:
+    def extend(relaxation: Polyhedron, values: dict[str, int], bound: Fraction | None) -> Iterator[Scenario]:
         if len(values) == len(unknowns):
             yield Scenario(values, bound, True)
             return

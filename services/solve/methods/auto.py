@@ -5,7 +5,7 @@ from contextlib import suppress
 from services.lattice.reformulation.reduced_basis import LARGEST_REDUCED_BLOCK
 from services.model.budget import WORK_PER_SECOND
 from services.model.problem import Problem
-from services.presolve.implied_integers import on_grids
+from services.presolve.implied_integers import with_implied_integers
 from services.solve.exact_search import exact_search
 from services.solve.methods import enumeration, kronecker, lattice, ortools
 from services.solve.search import Search, SolveOptions, Verdict
@@ -74,7 +74,7 @@ def _narrow_rows(problem: Problem) -> dict[str, float]:
     two_sided = any(row.lower is not None and row.upper is not None for row in problem.constraints)
     if not two_sided or len(problem.variables) > 4 * LARGEST_MODEL or not problem.integers:
         return {}
-    plain = on_grids(problem).problem
+    plain = with_implied_integers(problem).problem
     # In a large model a short row is a local matter, which presolve and propagation settle.
     shortest = _SHORTEST_HARD_ROW if len(problem.variables) > 2 * _SMALL_VARIABLES else 0
     long = {row.name for row in plain.constraints if len(row.terms) >= shortest}

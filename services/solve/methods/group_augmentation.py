@@ -59,8 +59,8 @@ def _run_dual_scheme(ascent: Ascent) -> None:
     def on_round(scheme: DualScheme) -> None:
         ascent.search.progress.report(stage="dual scheme", round=len(scheme.rounds) - 1)
         ascent.move_to({name: Fraction(round(scheme.point[name])) for name in ascent.point}, "dual scheme")
-        if scheme.standing.bound is not None:
-            ascent.search.prove(scheme.standing.bound)
+        if scheme.latest.bound is not None:
+            ascent.search.prove(scheme.latest.bound)
         if ascent.proved:
             raise _ProvedError
 

@@ -10,7 +10,7 @@ from services.exact.integer import Matrix
 
 
 @dataclass
-class Standing:
+class Incumbent:
     """`sets` hold every total that each account can have, and perhaps more. Those of `tabled` accounts hold no more.
 
     `basis` says what the bound rests on: those tables alone, other exact arguments, or a back end.
