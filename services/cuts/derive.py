@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from services.cuts.functions import CoverFunction, IntegerCoverFunction, rounding
-from services.cuts.multipliers import corrected, recognised
+from services.relaxation.multipliers import corrected, recognised
 from services.cuts.rows import NOUGHT, UNIT, CutModel, CutRow, Derivation, Rule, SparseVector
 from services.cuts.shorten import shortened
 from services.model.budget import Budget

@@ -15,7 +15,7 @@ from services.backends.warm_linear import Optimum
 from services.cuts.families import FAMILIES, GENERAL, STRUCTURAL
 from services.cuts.relaxation import CutRelaxation
 from services.cuts.rows import CutModel, CutRow, to_float
-from services.cuts.safe_bound import ProvedBound
+from services.relaxation.safe_bound import ProvedBound
 from services.cuts.selection import find_cuts, select
 from services.cuts.snapshot import Floats, Snapshot
 from services.cuts.tightening import round_bounds, tighten_bounds, tighten_rows

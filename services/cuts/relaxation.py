@@ -9,7 +9,7 @@ import numpy as np
 from services.backends.linear import optimal_basis
 from services.backends.warm_linear import Optimum, WarmProgram
 from services.cuts.rows import CutModel, CutRow, float_bound, to_float
-from services.cuts.safe_bound import ProvedBound, safe_bound
+from services.relaxation.safe_bound import ProvedBound, safe_bound
 from services.cuts.snapshot import Flags
 from services.exact.linear_program import LinearSolution, solve_relaxation
 from services.exact.rational import from_flint, to_flint

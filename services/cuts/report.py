@@ -10,7 +10,7 @@ from flint import fmpq
 from services.cuts.loop import CutLoop
 from services.cuts.relaxation import as_constraint
 from services.cuts.rows import CutModel, CutRow, SparseVector
-from services.cuts.safe_bound import ProvedBound
+from services.relaxation.safe_bound import ProvedBound
 from services.cuts.shorten import to_digits
 from services.exact.rational import from_flint
 from services.model.mapping import Affine, substitute_terms

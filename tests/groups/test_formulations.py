@@ -14,7 +14,7 @@ from services.formats.portable import split_ranges
 from services.groups.formulations.by_irreducibles import strengthen
 from services.groups.formulations.candidates import choose_modulus
 from services.groups.formulations.extension import Class, Extension
-from services.groups.formulations.relaxation import Statement, relax
+from services.groups.formulations.group_relaxation import Statement, relax
 from services.model.budget import Budget
 from services.model.errors import InputError
 from services.model.mapping import fix

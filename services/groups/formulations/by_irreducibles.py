@@ -15,7 +15,7 @@ from services.groups.formulations.extension import (
     Strengthening,
     contradiction,
 )
-from services.groups.formulations.relaxation import GroupRelaxation
+from services.groups.formulations.group_relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Congruences, Irreducibles, Vectors, in_order
 from services.groups.irreducibles.disaggregation import Classes, total_bound
 from services.groups.irreducibles.master_facets import master_facets

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
 from services.groups.formulations.extension import MOST_COLUMNS, Arc, Class, Extension, contradiction
-from services.groups.formulations.relaxation import GroupRelaxation
+from services.groups.formulations.group_relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Congruences, Element
 from services.groups.irreducibles.sizes import TooManyError
 from services.model.budget import Budget

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from services.groups.formulations.extension import Class
-from services.groups.formulations.relaxation import GroupRelaxation
+from services.groups.formulations.group_relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Vectors
 from services.model.numbers import ZERO, common_denominator
 from services.model.problem import Problem, Terms, activity_range, negated

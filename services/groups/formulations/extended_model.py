@@ -8,7 +8,7 @@ from fractions import Fraction
 from services.groups.formulations.by_irreducibles import Compaction, by_irreducibles
 from services.groups.formulations.by_paths import by_bounded_path, by_path
 from services.groups.formulations.extension import MOST_COLUMNS, Extension, FormulationName, contradiction
-from services.groups.formulations.relaxation import (
+from services.groups.formulations.group_relaxation import (
     GroupRelaxation,
     Statement,
     free_in,

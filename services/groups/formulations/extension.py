@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from services.groups.formulations.relaxation import GroupRelaxation, Member
+from services.groups.formulations.group_relaxation import GroupRelaxation, Member
 from services.groups.irreducibles.congruences import Element
 from services.model.numbers import ZERO
 from services.model.problem import Constraint, Operator, Point, Variable, combine

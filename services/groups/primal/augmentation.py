@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from services.groups.formulations.relaxation import of_sum
+from services.groups.formulations.group_relaxation import of_sum
 from services.model.budget import Budget
 from services.model.numbers import ONE, common_divisor
 from services.model.problem import Constraint, Point, Problem, Terms, evaluate

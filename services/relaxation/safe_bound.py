@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from services.cuts.multipliers import corrected, recognised
+from services.relaxation.multipliers import corrected, recognised
 from services.cuts.rows import NOUGHT, CutModel, SparseVector
 from services.model.budget import Budget
 

@@ -1,0 +1,1 @@
+"""Linear relaxations in which floats search and exact arithmetic decides."""
