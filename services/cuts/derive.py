@@ -16,10 +16,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from services.cuts.functions import CoverFunction, IntegerCoverFunction, rounding
-from services.relaxation.multipliers import corrected, recognised
-from services.cuts.rows import NOUGHT, UNIT, CutModel, CutRow, Derivation, Rule, SparseVector
+from services.cuts.rows import CutModel, CutRow, Derivation, Rule
 from services.cuts.shorten import shortened
+from services.exact.rational import NOUGHT, UNIT, SparseVector
 from services.model.budget import Budget
+from services.relaxation.multipliers import corrected, recognised
+from services.relaxation.numbered import weighted_sum
 
 # How hard to try for exact cancellation. Without it a cut gains a tiny term, which a free variable cannot have.
 _STEPS = 1500
@@ -65,12 +67,12 @@ _Rounded = tuple[list[fmpq], fmpq] | None
 def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) -> CutRow | None:
     """The cut, with short coefficients that lose the least near `point`. None if the recipe does not apply."""
     multipliers = {row: recognised(weight) for row, weight in recipe.multipliers.items() if weight}
-    total = model.weighted_sum(multipliers)
+    total = weighted_sum(model, multipliers)
     misses = {column: wanted - total[column] for column, wanted in recipe.targets.items() if column in total}
     if any(misses.values()):
         free = any(model.lower[column] is None and model.upper[column] is None for column in misses)
         if exact := corrected(model, multipliers, misses, budget, _STEPS_FOR_FREE if free else _STEPS):
-            multipliers, total = exact, model.weighted_sum(exact)
+            multipliers, total = exact, weighted_sum(model, exact)
     total.update({~row: -weight for row, weight in multipliers.items()})
     budget.spend(60 + 9 * len(total) + 1.5 * sum(len(model.rows[row].terms) for row in multipliers))
     items, side = _knapsack(model, total, recipe.upper)
@@ -118,7 +120,7 @@ def _written_out(model: CutModel, items: list[_Item], factors: list[fmpq], rhs: 
                 variables[item.column] = signed
             else:
                 rows[~item.column] = signed
-    for column, value in model.weighted_sum(rows).items():
+    for column, value in weighted_sum(model, rows).items():
         variables[column] = variables[column] + value if column in variables else value
     return {column: value for column, value in variables.items() if value}, rhs
 

@@ -14,14 +14,15 @@ import numpy as np
 from services.backends.warm_linear import Optimum
 from services.cuts.families import FAMILIES, GENERAL, STRUCTURAL
 from services.cuts.relaxation import CutRelaxation
-from services.cuts.rows import CutModel, CutRow, to_float
-from services.relaxation.safe_bound import ProvedBound
+from services.cuts.rows import CutModel, CutRow
 from services.cuts.selection import find_cuts, select
 from services.cuts.snapshot import Floats, Snapshot
 from services.cuts.tightening import round_bounds, tighten_bounds, tighten_rows
 from services.exact.linear_program import has_crossed_bounds
+from services.exact.rational import to_float
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
+from services.relaxation.safe_bound import ProvedBound
 
 Ending = Literal["integral", "no-cuts", "stalled", "rounds", "effort", "infeasible", "unbounded", "numerical"]
 

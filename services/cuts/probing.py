@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from flint import fmpq
 
-from services.cuts.rows import NOUGHT, CutModel, CutRow
+from services.cuts.rows import CutModel, CutRow
 from services.cuts.shorten import to_digits
+from services.exact.rational import NOUGHT
 from services.exact.tableau import Bound
 from services.model.budget import Budget
 

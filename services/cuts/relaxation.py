@@ -1,26 +1,26 @@
 """The linear relaxation with its present cuts: warm in GLOP, with a pool for the cuts that have left it."""
 
-import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from services.backends.linear import optimal_basis
-from services.backends.warm_linear import Optimum, WarmProgram
-from services.cuts.rows import CutModel, CutRow, float_bound, to_float
-from services.relaxation.safe_bound import ProvedBound, safe_bound
+from services.backends.warm_linear import Optimum
+from services.cuts.rows import CutModel, CutRow
 from services.cuts.snapshot import Flags
-from services.exact.linear_program import LinearSolution, solve_relaxation
+from services.exact.linear_program import LinearSolution
 from services.exact.rational import from_flint, to_flint
-from services.exact.tableau import Bound
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
+from services.relaxation.safe_bound import ProvedBound, safe_bound
+from services.relaxation.scaled_program import ScaledProgram
+from services.relaxation.warm_start import solve_linear
 
 # A cut leaves for the pool after so many optima at which it was basic.
 _IDLE_ROUNDS = 3
+# A larger pool forgets fewer cuts, and takes longer to scan in each round.
 _LARGEST_POOL = 3000
-_LARGEST_BOUND = 1e20
+# A dual value this much smaller than the largest is rounding error.
+_NOISE = 1e-13
 
 
 class CutRelaxation:
@@ -29,8 +29,6 @@ class CutRelaxation:
         self.pool: list[CutRow] = []
         self._slots: dict[CutRow, int] = {}
         self._idle: dict[CutRow, int] = {}
-        self._cost_unit = max((abs(to_float(cost)) for cost in model.costs.values()), default=1.0) / 100 or 1.0
-        self._cost_unit = 1.0 if 1e-3 < self._cost_unit < 1e4 else 2.0 ** round(math.log2(self._cost_unit))
         self.restart(model.rows[: model.given])
 
     @property
@@ -40,32 +38,24 @@ class CutRelaxation:
     def restart(self, rows: Iterable[CutRow]) -> None:
         """Start afresh with these rows, and no basis."""
         model = self.model
-        self._program = WarmProgram(
-            [_side(b, -math.inf) for b in model.lower], [_side(b, math.inf) for b in model.upper]
-        )
-        self._program.set_costs((column, to_float(cost) / self._cost_unit) for column, cost in model.costs.items())
+        self._program = ScaledProgram(zip(model.lower, model.upper, strict=True), model.costs, self.budget)
         self._slots = {}
         self.add(rows)
 
     def add(self, rows: Iterable[CutRow]) -> None:
         for row in rows:
-            unit = _unit(row)
-            sides = _side(row.lower, -math.inf) / unit, _side(row.upper, math.inf) / unit
-            self._slots[row] = self._program.add_row(row.columns.tolist(), (row.entries / unit).tolist(), *sides)
+            self._slots[row] = self._program.add_row(row.columns.tolist(), row.entries, row.lower, row.upper)
             self._idle[row] = 0
-            self.budget.work += 10 + len(row.terms)
 
     def update_bounds(self, columns: Iterable[int]) -> None:
         for column in columns:
-            lower, upper = self.model.lower[column], self.model.upper[column]
-            self._program.set_bounds(column, _side(lower, -math.inf), _side(upper, math.inf))
+            self._program.set_bounds(column, self.model.lower[column], self.model.upper[column])
 
     def solve(self) -> Optimum | None:
-        optimum = self._program.solve(self.budget)
-        if optimum is None:
-            self.restart(self.rows)
-            optimum = self._program.solve(self.budget)
-        return None if optimum is None else replace(optimum, value=optimum.value * self._cost_unit)
+        if (optimum := self._program.solve()) is not None:
+            return optimum
+        self.restart(self.rows)
+        return self._program.solve()
 
     def basic(self) -> Flags:
         """Which variables, and then which of `rows`, are basic in the last optimum."""
@@ -83,12 +73,8 @@ class CutRelaxation:
 
     def prove(self, optimum: Optimum, settled: Iterable[int] = ()) -> ProvedBound | None:
         duals = optimum.duals.tolist()
-        least = 1e-13 * max(map(abs, duals), default=0.0)
-        weights = {
-            row.number: duals[slot] * self._cost_unit / _unit(row)
-            for row, slot in self._slots.items()
-            if abs(duals[slot]) > least
-        }
+        least = _NOISE * max((abs(duals[slot]) * row.norm for row, slot in self._slots.items()), default=0.0)
+        weights = {row.number: duals[slot] for row, slot in self._slots.items() if abs(duals[slot]) * row.norm > least}
         return safe_bound(self.model, weights, self.budget, settled)
 
     def solve_exactly(self) -> tuple[LinearSolution, ProvedBound | None]:
@@ -99,7 +85,7 @@ class CutRelaxation:
             for name, *bounds in zip(model.names, model.lower, model.upper, strict=True)
         }
         problem = Problem(variables, [as_constraint(model, row) for row in self._slots], model.problem.objective)
-        solution = solve_relaxation(problem, self.budget, optimal_basis(problem, self.budget))
+        solution = solve_linear(problem, self.budget)
         if solution.status == "unbounded":
             return solution, None
         numbers = {row.name: row.number for row in self._slots}
@@ -111,13 +97,3 @@ def as_constraint(model: CutModel, row: CutRow) -> Constraint:
     terms = {model.names[column]: from_flint(entry) for column, entry in row.terms.items()}
     lower, upper = (None if side is None else from_flint(side) for side in (row.lower, row.upper))
     return Constraint.between(row.name, terms, lower, upper)
-
-
-def _unit(row: CutRow) -> float:
-    """A power of two near the row's length. GLOP's tolerances are absolute."""
-    return float(2.0 ** round(math.log2(row.norm) - 2))
-
-
-def _side(bound: Bound, infinity: float) -> float:
-    value = float_bound(bound, infinity)
-    return value if abs(value) < _LARGEST_BOUND else infinity

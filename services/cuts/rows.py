@@ -11,18 +11,15 @@ from typing import Literal
 import numpy as np
 from flint import fmpq, fmpz
 
-from services.exact.rational import to_flint
+from services.exact.rational import UNIT, SparseVector, to_flint, to_float
 from services.exact.tableau import Bound, optional_bound
 from services.model.problem import Problem, fresh_name
 
-SparseVector = dict[int, fmpq]
 Rule = Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"]
 
-NOUGHT, UNIT = fmpq(0), fmpq(1)
 
 # An all-integer row is scaled to coprime integers, unless they would be larger than this.
 _LARGEST_WHOLE = 10**9
-_LARGEST_FLOAT = 1e100
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,14 +125,6 @@ class CutModel:
     def binary(self, column: int) -> bool:
         return self.integer[column] and self.lower[column] == 0 and self.upper[column] == 1
 
-    def weighted_sum(self, multipliers: SparseVector) -> SparseVector:
-        """The variables' coefficients in a weighted sum of rows. Zeros may remain."""
-        total: SparseVector = {}
-        for number, weight in multipliers.items():
-            for column, entry in self.rows[number].terms.items():
-                total[column] = total[column] + weight * entry if column in total else weight * entry
-        return total
-
 
 def whole_scale(terms: SparseVector, largest: int) -> fmpq | None:
     """The factor that makes the terms coprime integers, unless one would then be above `largest`."""
@@ -150,13 +139,6 @@ def whole_scale(terms: SparseVector, largest: int) -> fmpq | None:
             if denominator > largest:
                 return None
     return denominator / first if all(abs(ratio) * denominator <= largest for ratio in ratios) else None
-
-
-def to_float(value: fmpq) -> float:
-    try:
-        return max(-_LARGEST_FLOAT, min(_LARGEST_FLOAT, int(value.p) / int(value.q)))
-    except OverflowError:
-        return _LARGEST_FLOAT if value > 0 else -_LARGEST_FLOAT
 
 
 def float_bound(bound: Bound, infinity: float) -> float:

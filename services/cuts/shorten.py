@@ -9,7 +9,8 @@ import math
 
 from flint import fmpq
 
-from services.cuts.rows import NOUGHT, CutModel, SparseVector, to_float, whole_scale
+from services.cuts.rows import CutModel, whole_scale
+from services.exact.rational import NOUGHT, SparseVector, to_float
 
 # A cut that fits in coprime integers up to this size is kept exactly.
 _LARGEST_WHOLE = 100_000

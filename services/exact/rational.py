@@ -9,6 +9,12 @@ from flint import fmpq
 from services.model.numbers import common_denominator
 
 Key = TypeVar("Key")
+SparseVector = dict[int, fmpq]
+
+NOUGHT, UNIT = fmpq(0), fmpq(1)
+
+# Sums and products of floats cut off at this size stay finite.
+_LARGEST_FLOAT = 1e100
 
 
 def to_flint(value: Fraction | int) -> fmpq:
@@ -17,6 +23,13 @@ def to_flint(value: Fraction | int) -> fmpq:
 
 def from_flint(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
+
+
+def to_float(value: fmpq) -> float:
+    try:
+        return max(-_LARGEST_FLOAT, min(_LARGEST_FLOAT, int(value.p) / int(value.q)))
+    except OverflowError:
+        return _LARGEST_FLOAT if value > 0 else -_LARGEST_FLOAT
 
 
 def cleared(terms: Mapping[Key, Fraction]) -> tuple[dict[Key, int], int]:

@@ -5,11 +5,15 @@ from collections.abc import Mapping
 
 from flint import fmpq
 
-from services.cuts.rows import NOUGHT, CutModel, SparseVector
+from services.exact.rational import NOUGHT, SparseVector
 from services.model.budget import Budget
+from services.relaxation.numbered import NumberedModel
 
+# A float within this relative distance of a fraction with such a denominator is taken for it. Looser values
+# recognise more fractions, and more of them wrongly.
 _LARGEST_DENOMINATOR = 20_000
 _TOLERANCE = 2e-12
+# Any other float keeps this many digits, which is about what GLOP gets right.
 _DIGITS = 13
 
 
@@ -35,7 +39,7 @@ def recognised(value: float) -> fmpq:
 
 
 def corrected(
-    model: CutModel, multipliers: SparseVector, misses: Mapping[int, fmpq], budget: Budget, most_steps: int
+    model: NumberedModel, multipliers: SparseVector, misses: Mapping[int, fmpq], budget: Budget, most_steps: int
 ) -> SparseVector | None:
     """Change the multipliers so that each variable's coefficient in their sum moves by exactly its miss.
 

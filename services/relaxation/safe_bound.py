@@ -10,10 +10,12 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from services.relaxation.multipliers import corrected, recognised
-from services.cuts.rows import NOUGHT, CutModel, SparseVector
+from services.exact.rational import NOUGHT, SparseVector
 from services.model.budget import Budget
+from services.relaxation.multipliers import corrected, recognised
+from services.relaxation.numbered import NumberedModel, weighted_sum
 
+# Each correction may spoil another reduced cost. Past these limits an exact simplex solve is the cheaper way.
 _CORRECTIONS = 6
 _MOST_STEPS = 500_000
 
@@ -27,7 +29,7 @@ class ProvedBound:
 
 
 def safe_bound(
-    model: CutModel, duals: Mapping[int, float], budget: Budget, settled: Iterable[int] = ()
+    model: NumberedModel, duals: Mapping[int, float], budget: Budget, settled: Iterable[int] = ()
 ) -> ProvedBound | None:
     """`settled` are variables whose reduced costs should be exactly zero. None if no correction works."""
     multipliers: SparseVector | None = {row: recognised(weight) for row, weight in duals.items()}
@@ -39,7 +41,7 @@ def safe_bound(
         multipliers = {row: weight for row, weight in multipliers.items() if weight and sides[row] is not None}
         budget.spend(20 * len(multipliers) + 1.5 * sum(len(model.rows[row].terms) for row in multipliers))
         reduced = dict(model.costs)
-        for column, entry in model.weighted_sum(multipliers).items():
+        for column, entry in weighted_sum(model, multipliers).items():
             reduced[column] = reduced.get(column, NOUGHT) - entry
         ends = {j: model.lower[j] if cost > 0 else model.upper[j] for j, cost in reduced.items() if cost}
         wrong = {column for column, end in ends.items() if end is None or column in zeroed}
@@ -55,6 +57,6 @@ def safe_bound(
     return None
 
 
-def _is_noise(model: CutModel, column: int, cost: fmpq) -> bool:
+def _is_noise(model: NumberedModel, column: int, cost: fmpq) -> bool:
     unbounded = model.lower[column] is None or model.upper[column] is None
     return unbounded and abs(cost) * 10**10 < 1 + abs(model.costs.get(column, NOUGHT))

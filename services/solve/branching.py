@@ -4,19 +4,16 @@ from collections import defaultdict
 
 from flint import fmpq
 
+from services.exact.rational import to_float
 from services.exact.simplex import optimise
 from services.exact.tableau import OBJECTIVE, Tableau
 from services.model.budget import Budget
 
+# More probes, and longer ones, choose better branches and make each node dearer.
 _PROBES_PER_NODE = 8
 _PROBE_PIVOTS = 8
+# Keeps a side that gains nothing from making the whole product zero.
 _SMALLEST_GAIN = 1e-6
-_LARGEST_FLOAT = fmpq(10) ** 100
-
-
-def as_float(value: fmpq) -> float:
-    value = max(min(value, _LARGEST_FLOAT), -_LARGEST_FLOAT)
-    return int(value.p) / int(value.q)
 
 
 def narrow(tableau: Tableau, column: int, at: int, up: bool) -> None:
@@ -39,11 +36,11 @@ class Pseudocosts:
         self._counts: dict[tuple[int, bool], int] = defaultdict(int)
 
     def learn(self, column: int, up: bool, distance: float, gain: fmpq) -> None:
-        self._totals[column, up] += as_float(gain) / max(distance, _SMALLEST_GAIN)
+        self._totals[column, up] += to_float(gain) / max(distance, _SMALLEST_GAIN)
         self._counts[column, up] += 1
 
     def choose(self, tableau: Tableau, fractional: list[int], cutoff: fmpq | None, budget: Budget) -> int:
-        parts = {column: as_float(tableau.values[column] - tableau.values[column].floor()) for column in fractional}
+        parts = {column: to_float(tableau.values[column] - tableau.values[column].floor()) for column in fractional}
         if len(fractional) > 1 and tableau.rows[OBJECTIVE]:
             unknown = [
                 column for column in fractional if not (self._counts[column, True] and self._counts[column, False])

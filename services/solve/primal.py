@@ -4,21 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from services.backends.linear import optimal_basis
-from services.exact.linear_program import LinearSolution, solve_relaxation
 from services.groups.primal.tableau import IntegerTableau
-from services.model.budget import Budget
 from services.model.certificates import Ray
 from services.model.errors import UnsupportedError
 from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import Problem, combine
 from services.model.tighten import propagated
+from services.relaxation.warm_start import solve_linear
 from services.solve.methods import auto
 from services.solve.search import Search, SolveOptions, Verdict
 
 _BOUND_SECONDS = 2.0
 _IMPROVEMENTS_LISTED = 1000
-_ROWS_FOR_WARM_START = 25
 
 
 class Ascent:
@@ -76,7 +73,7 @@ class Ascent:
         """If it is quick: prove a tableau's linear bound, and drop the columns that cost more than it can gain."""
         with self.search.budget.attempt(_BOUND_SECONDS):
             program = tableau.linear_program(tableau.entries[0])
-            found = _linear(program, self.search.budget)
+            found = solve_linear(program, self.search.budget)
             if found.value is not None:
                 self.search.prove(tableau.value + tableau.unit * found.value)
                 prices = ((-found.multipliers.get(row.name, ZERO), row.terms) for row in program.constraints)
@@ -99,7 +96,7 @@ def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent]
     problem = propagated(search.problem)
     assert problem is not None
     ascent = Ascent(search, problem, _with_quotients(search))
-    root = _linear(problem, search.budget)
+    root = solve_linear(problem, search.budget)
     if root.value is None:
         scale = common_denominator(root.ray.values())
         return Verdict("certificate", Ray({name: value * scale for name, value in root.ray.items()}), unbounded=True)
@@ -110,11 +107,6 @@ def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent]
         return Verdict("exact")
     search.warn("the method stalled without a proof; to finish, give the solution as start to method 'auto'")
     return Verdict(None)
-
-
-def _linear(problem: Problem, budget: Budget) -> LinearSolution:
-    warm = len(problem.constraints) >= _ROWS_FOR_WARM_START
-    return solve_relaxation(problem, budget, optimal_basis(problem, budget) if warm else None)
 
 
 def _with_quotients(search: Search) -> dict[str, Fraction]:

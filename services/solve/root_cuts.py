@@ -3,15 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
-from services.backends.linear import optimal_basis
 from services.cuts.loop import CutLoop, CutOptions
 from services.cuts.relaxation import as_constraint
 from services.cuts.report import user_bound
 from services.cuts.rows import CutRow
-from services.exact.linear_program import load_basis
 from services.exact.rational import from_flint
-from services.exact.tableau import Tableau
-from services.model.budget import Budget
 from services.model.problem import Problem, Variable
 from services.model.tighten import rounded
 from services.solve.search import Search
@@ -48,11 +44,3 @@ def run_root(search: Search, effort: float) -> tuple[CutLoop, Problem | None]:
     }
     rows = [*problem.constraints, *(as_constraint(model, cut) for cut in loop.kept)]
     return loop, rounded(replace(problem.with_variables(integers), constraints=rows))
-
-
-def warm_tableau(problem: Problem, budget: Budget) -> Tableau:
-    budget.spend(100 + 4 * problem.nonzeros)
-    tableau = Tableau(problem)
-    if basis := optimal_basis(problem, budget):
-        load_basis(tableau, basis, budget)
-    return tableau

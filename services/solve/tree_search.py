@@ -9,13 +9,13 @@ from fractions import Fraction
 from flint import fmpq
 
 from services.exact.linear_program import multipliers_in
-from services.exact.rational import from_flint, to_flint
+from services.exact.rational import from_flint, to_flint, to_float
 from services.exact.simplex import Ending, optimise
 from services.exact.tableau import OBJECTIVE, Bound, Tableau
 from services.model.certificates import TreeNode
 from services.model.numbers import round_up
 from services.model.problem import Point
-from services.solve.branching import Pseudocosts, as_float, narrow
+from services.solve.branching import Pseudocosts, narrow
 from services.solve.search import Search, objective_step
 
 # Past this many stored multipliers the tree is no longer kept for a certificate.
@@ -125,7 +125,7 @@ class TreeSearch:
             fractional[0] if self.in_order else self._pseudocosts.choose(tableau, fractional, self._cutoff, budget)
         )
         node.at = int(tableau.values[node.column].floor())
-        node.part = as_float(tableau.values[node.column] - node.at)
+        node.part = to_float(tableau.values[node.column] - node.at)
         children = (_Node(node, False), _Node(node, True))
         node.children = children if node.evidence else None
         near, far = children[::-1] if node.part >= 0.5 else children

@@ -11,17 +11,14 @@ from functools import cached_property
 from flint import fmpq
 
 from services.analysis.value_function.segments import Line, Segment, Witness
-from services.backends.linear import optimal_basis
-from services.exact.linear_program import has_crossed_bounds, load_basis, row_multipliers
+from services.exact.linear_program import has_crossed_bounds, row_multipliers
 from services.exact.rational import from_flint, to_flint
 from services.exact.simplex import Ending, optimise
 from services.exact.tableau import OBJECTIVE, Tableau
 from services.model.budget import Budget
 from services.model.numbers import ZERO
 from services.model.problem import Problem
-
-# From this many rows on, it is quicker to load GLOP's basis than to pivot there exactly.
-_ROWS_FOR_WARM_START = 60
+from services.relaxation.warm_start import warm_tableau
 
 
 class LinearProgram:
@@ -29,12 +26,8 @@ class LinearProgram:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
-        budget.spend(100 + 4 * problem.nonzeros)
-        self.tableau = Tableau(problem)
+        self.tableau = warm_tableau(problem, budget)
         self.crossed = has_crossed_bounds(problem)
-        large = len(problem.constraints) >= _ROWS_FOR_WARM_START and not self.crossed
-        if large and (basis := optimal_basis(problem, budget)) is not None:
-            load_basis(self.tableau, basis, budget)
         self.ending = Ending("infeasible") if self.crossed else optimise(self.tableau, budget)
         self.columns = {row.name: column for column, row in enumerate(problem.constraints, len(problem.variables))}
 

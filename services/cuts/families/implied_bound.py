@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from services.cuts.probes import fractional_probes
-from services.cuts.rows import Case, CutRow, Derivation, to_float
+from services.cuts.rows import Case, CutRow, Derivation
 from services.cuts.shorten import shortened
 from services.cuts.snapshot import Snapshot
+from services.exact.rational import to_float
 
 _LEAST_VIOLATION = 1e-4
 

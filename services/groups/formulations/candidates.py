@@ -19,6 +19,7 @@ from flint import fmpq
 from services.cuts.snapshot import Flags, Floats, Indices, Snapshot
 from services.exact.rational import cleared, from_flint
 from services.exact.sparse import solve_square
+from services.relaxation.numbered import weighted_sum
 
 MODULI = range(2, 21)
 
@@ -70,7 +71,7 @@ class Finder:
         """From the fractional variables, the one nearest to a half first. Rows that cannot meet rule (ii) come last."""
         model, weaker = self.view.model, []
         for column, weights in self._tableau_rows():
-            entries = model.weighted_sum({place: fmpq(weight) for place, weight in weights.items()})
+            entries = weighted_sum(model, {place: fmpq(weight) for place, weight in weights.items()})
             rhs = sum(weight * int(self._sides[place]) for place, weight in weights.items())
             others = [int(entry) for other, entry in entries.items() if other != column]
             others += [weight for place, weight in weights.items() if model.rows[place].low < model.rows[place].high]

@@ -17,23 +17,23 @@ import numpy as np
 from services.backends.warm_linear import Optimum
 from services.cuts import relaxation as linear
 from services.cuts.report import user_bound
-from services.cuts.rows import CutModel, to_float
-from services.relaxation.safe_bound import ProvedBound, safe_bound
+from services.cuts.rows import CutModel
 from services.cuts.snapshot import Flags, Snapshot
-from services.exact.rational import from_flint
+from services.exact.rational import from_flint, to_float
 from services.formats.portable import split_ranges
 from services.groups.formulations.candidates import Candidate, Finder
 from services.groups.formulations.compaction import Compactor
 from services.groups.formulations.extended_model import Extended, Style, extend, name_stem
 from services.groups.formulations.extension import MOST_COLUMNS, Extension
-from services.groups.formulations.growing_program import GrowingProgram
 from services.groups.formulations.group_relaxation import free_in, of_sum, relax
+from services.groups.formulations.growing_program import GrowingProgram
 from services.groups.irreducibles.sizes import TooManyError
 from services.model.budget import Budget
 from services.model.mapping import quotients_at, without_congruences
 from services.model.numbers import ZERO
 from services.model.problem import Point, Problem
 from services.model.tighten import rounded
+from services.relaxation.safe_bound import ProvedBound, safe_bound
 
 Ending = Literal["rounds", "integral", "no-relaxation", "infeasible", "unbounded", "numerical"]
 

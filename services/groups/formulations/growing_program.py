@@ -1,16 +1,16 @@
 """The linear relaxation of a model, warm in GLOP, while extensions come and go."""
 
-import math
 from collections.abc import Iterable
 
-from services.backends.warm_linear import Optimum, WarmProgram
-from services.cuts.rows import to_float
-from services.exact.rational import to_flint
+import numpy as np
+
+from services.backends.warm_linear import Optimum
+from services.exact.rational import NOUGHT, to_flint, to_float
+from services.exact.tableau import Bound, optional_bound
 from services.groups.formulations.extension import Extension
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
-
-_LARGEST_BOUND = 1e20
+from services.relaxation.scaled_program import ScaledProgram
 
 
 class GrowingProgram:
@@ -21,11 +21,9 @@ class GrowingProgram:
         self.columns = {name: column for column, name in enumerate(problem.variables)}
         self.slots: dict[str, int] = {}
         self.spare = list(range(len(self.columns) + spare - 1, len(self.columns) - 1, -1))
-        sides = [*map(_sides, problem.variables.values()), *[(0.0, 0.0)] * spare]
-        self.program = WarmProgram([low for low, _ in sides], [high for _, high in sides])
-        self.program.set_costs(
-            (self.columns[name], to_float(to_flint(cost))) for name, cost in problem.objective.items()
-        )
+        bounds = [*map(_sides, problem.variables.values()), *[(NOUGHT, NOUGHT)] * spare]
+        costs = {self.columns[name]: to_flint(cost) for name, cost in problem.objective.items()}
+        self.program = ScaledProgram(bounds, costs, budget)
         self._add_rows(problem.constraints)
 
     def add(self, extension: Extension) -> None:
@@ -39,21 +37,18 @@ class GrowingProgram:
             self.program.drop_row(self.slots.pop(row.name))
         for name in reversed(extension.variables):
             self.spare.append(self.columns.pop(name))
-            self.program.set_bounds(self.spare[-1], 0.0, 0.0)
+            self.program.set_bounds(self.spare[-1], NOUGHT, NOUGHT)
 
     def solve(self) -> Optimum | None:
-        return self.program.solve(self._budget)
+        return self.program.solve()
 
     def _add_rows(self, rows: Iterable[Constraint]) -> None:
         for row in rows:
-            entries = [to_float(to_flint(value)) for value in row.terms.values()]
-            self.slots[row.name] = self.program.add_row(
-                [self.columns[name] for name in row.terms], entries, *_sides(row)
-            )
-            self._budget.work += 10 + 3 * len(entries)
+            entries = np.array([to_float(to_flint(value)) for value in row.terms.values()])
+            columns = [self.columns[name] for name in row.terms]
+            self.slots[row.name] = self.program.add_row(columns, entries, *_sides(row))
+            self._budget.work += 2 * len(columns)
 
 
-def _sides(source: Variable | Constraint) -> tuple[float, float]:
-    low = -math.inf if source.lower is None else to_float(to_flint(source.lower))
-    high = math.inf if source.upper is None else to_float(to_flint(source.upper))
-    return low if abs(low) < _LARGEST_BOUND else -math.inf, high if abs(high) < _LARGEST_BOUND else math.inf
+def _sides(source: Variable | Constraint) -> tuple[Bound, Bound]:
+    return optional_bound(source.lower), optional_bound(source.upper)

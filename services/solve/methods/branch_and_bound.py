@@ -8,20 +8,17 @@ variable, and assumes a bounded region. See `tree_search`, `branching` and `rece
 
 from collections.abc import Sequence
 
-from services.backends.linear import optimal_basis
-from services.exact.linear_program import load_basis, read_solution
+from services.exact.linear_program import read_solution
 from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.certificates import Farkas, Ray, Rounding, Tree
 from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import FREE_INTEGER, Constraint, Point, Problem, Terms, fresh_name
 from services.model.tighten import rounded
+from services.relaxation.warm_start import warm_tableau
 from services.solve.recession import find_recession
 from services.solve.search import Search, SolveOptions, Verdict
 from services.solve.tree_search import TreeSearch
-
-# From this many rows on, it is quicker to load GLOP's basis than to pivot there exactly.
-_ROWS_FOR_WARM_START = 60
 
 
 def solve(search: Search, _options: SolveOptions) -> Verdict:
@@ -33,7 +30,7 @@ def branch_and_bound(search: Search, order: Sequence[str] | None = None) -> Verd
     problem = rounded(search.problem)
     if empty := crossed_sides(problem):
         return Verdict("certificate", empty)
-    tableau = _first_tableau(problem, search)
+    tableau = warm_tableau(problem, search.budget)
     root = read_solution(problem, tableau, optimise(tableau, search.budget))
     if root.status == "infeasible" and problem == search.problem:
         return Verdict("certificate", Farkas(root.multipliers))
@@ -64,14 +61,6 @@ def crossed_sides(problem: Problem) -> Rounding | None:
     return next((Rounding(row=row.name) for row in problem.constraints if (row.span or 0) < 0), None)
 
 
-def _first_tableau(problem: Problem, search: Search) -> Tableau:
-    search.budget.spend(100 + 4 * problem.nonzeros)
-    tableau = Tableau(problem)
-    if len(problem.constraints) >= _ROWS_FOR_WARM_START and (basis := optimal_basis(problem, search.budget)):
-        load_basis(tableau, basis, search.budget)
-    return tableau
-
-
 def _search_tree(search: Search, tableau: Tableau, order: Sequence[str] | None, *, at_root: bool) -> Verdict:
     problem = search.problem
     recession = None if at_root else find_recession(problem, search.budget)
@@ -81,7 +70,7 @@ def _search_tree(search: Search, tableau: Tableau, order: Sequence[str] | None, 
         whole, forms = _name_forms(problem, recession.forms)
         rows = [Constraint(name, {**terms, name: -ONE}, "=", ZERO) for name, terms in forms.items()]
         search = search.on(problem.with_variables(dict.fromkeys(forms, FREE_INTEGER)).with_rows(*rows))
-        tableau = _first_tableau(search.problem, search)
+        tableau = warm_tableau(search.problem, search.budget)
 
     def accept(point: Point) -> None:
         if not search.offer(point if recession is None else recession.whole_point(problem, point, search.budget)):

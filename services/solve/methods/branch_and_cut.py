@@ -11,13 +11,14 @@ from services.cuts.families import STRUCTURAL
 from services.cuts.loop import CutLoop
 from services.cuts.relaxation import as_constraint
 from services.exact.linear_program import has_crossed_bounds
+from services.exact.rational import to_float
 from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.problem import Point
-from services.solve.branching import as_float
+from services.relaxation.warm_start import warm_tableau
 from services.solve.methods.branch_and_bound import branch_and_bound
 from services.solve.recession import find_recession
-from services.solve.root_cuts import run_root, warm_tableau
+from services.solve.root_cuts import run_root
 from services.solve.search import Search, SolveOptions, Verdict
 from services.solve.tree_search import TreeSearch
 
@@ -62,7 +63,7 @@ class _NodeSeparator:
         budget, model = self._search.budget, self._loop.model
         if (before := budget.work) < self._next:
             return False
-        point = np.array([as_float(tableau.values[column]) for column in range(len(model.names))])
+        point = np.array([to_float(tableau.values[column]) for column in range(len(model.names))])
         cuts = self._loop.cuts_at(point, self._rows, STRUCTURAL)[:_CUTS_PER_NODE]
         for column in [column for column in self._added if column in tableau.rows][:-_SLACK_CUTS_KEPT]:
             tableau.forget(column)
