@@ -130,12 +130,9 @@ class Simplifier:
         relaxation = Polyhedron(dense, width, self.budget)
         if not relaxation.feasible:
             return None
-        order = sorted(range(len(clean.rows)), key=lambda place: -sum(map(abs, clean.rows[place].terms.values())))
-        dropped = {
-            place
-            for place in order
-            if relaxation.drop_if_implied(place, dense[place], clean.rows[place].is_whole(self.fractional))
-        }
+        dropped = relaxation.drop_implied(
+            (place, dense[place], row.is_whole(self.fractional)) for place, row in enumerate(clean.rows)
+        )
         return replace(clean, rows=[row for place, row in enumerate(clean.rows) if place not in dropped])
 
 

@@ -101,7 +101,16 @@ class Polyhedron:
         del self._basic[_OBJECTIVE]
         return holds
 
-    def drop_if_implied(self, position: int, row: Row, whole: bool) -> bool:
+    def drop_implied(self, suspects: Iterable[tuple[int, Row, bool]]) -> set[int]:
+        """Drop the rows that the others imply, those with the largest entries first, and return their positions.
+
+        Each suspect is a row's position, the row, and whether it takes integer values only. The test is a
+        linear program and never a count of ancestors: Kohler's rule is wrong for integers.
+        """
+        order = sorted(suspects, key=lambda suspect: -sum(map(abs, suspect[1][:-1])))
+        return {position for position, row, whole in order if self._drop_if_implied(position, row, whole)}
+
+    def _drop_if_implied(self, position: int, row: Row, whole: bool) -> bool:
         """Drop the row that was added at `position` if the others imply it."""
         name = self.width + position
         trial = self.copy()

@@ -188,22 +188,15 @@ def normalised(system: System) -> System | None:
 
 
 def irredundant(system: System, budget: Budget, suspects: Iterable[Row] | None = None) -> System | None:
-    """Drop the rows that the others imply, the most complicated first. None if no real point is left.
-
-    The test is a linear program and never a count of ancestors: Kohler's rule is wrong for integers.
-    """
+    """Drop the rows that the others imply. None if no real point is left."""
     relaxation = system.relaxation(budget)
     if not relaxation.feasible:
         return None
     rows = system.rows
     tested = set(rows if suspects is None else suspects)
-    order = sorted(range(len(rows)), key=lambda position: -sum(map(abs, rows[position][:-1])))
-    dropped = {
-        position
-        for position in order
-        if rows[position] in tested
-        and relaxation.drop_if_implied(position, rows[position], system.is_whole(rows[position]))
-    }
+    dropped = relaxation.drop_implied(
+        (position, row, system.is_whole(row)) for position, row in enumerate(rows) if row in tested
+    )
     return replace(system, rows=[row for position, row in enumerate(rows) if position not in dropped])
 
 
