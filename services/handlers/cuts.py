@@ -18,10 +18,9 @@ from services.model.budget import Budget, Progress, Stopped
 from services.model.check import violations
 from services.model.mapping import quotients_at, without_congruences
 from services.model.numbers import approximate
+from services.model.pacing import Pacer
 from services.model.problem import Point, Problem
 
-# Writing an answer out takes at most about one part in this many of the time.
-_KEEP_RATIO = 15
 _LARGEST_DENOMINATOR = 10**6
 _ENDINGS = {
     "unbounded": "the linear relaxation is unbounded, so there is no optimum to cut off; give a point, or bounds",
@@ -31,15 +30,12 @@ _ENDINGS = {
 
 def handle(problem: Problem, options: CutsOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
     point = None if options.point is None else completed(problem, options.point)
-    next_keep = 1.0
+    pacer = Pacer(first_after=1.0)
 
     def on_round(loop: CutLoop) -> None:
-        nonlocal next_keep
         bound = approximate(best_bound(problem, loop, loop.best))
         progress.report(stage="cuts", round=len(loop.rounds), cuts=len(loop.kept), bound=bound)
-        if (before := budget.elapsed) >= next_keep:
-            progress.keep(_outcome(problem, loop, point))
-            next_keep = budget.elapsed + max(1.0, _KEEP_RATIO * (budget.elapsed - before))
+        pacer.when_due(lambda: progress.keep(_outcome(problem, loop, point)))
 
     chosen = CutOptions(options.families or FAMILIES, options.rounds)
     loop = CutLoop(without_congruences(problem.minimising()), chosen, budget, on_round)

@@ -16,11 +16,10 @@ from services.model.budget import Budget, Progress, Stopped
 from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation
 from services.model.numbers import ONE, approximate
+from services.model.pacing import Pacer
 from services.model.problem import Point, Problem
 from services.structure.tables import require_grid
 
-# Writing an answer out takes at most about one part in this many of the time.
-_KEEP_RATIO = 15
 _SMALLER_FORMS = {
     "disaggregated": "method 'aggregated'",
     "aggregated": "the more aggregated method 'advanced', method 'path'",
@@ -61,7 +60,7 @@ def _at_optima(
     if has_crossed_bounds(base):
         return Outcome(ReformulateResult(status="infeasible", method=style.form, proof="exact"))
     start = None if start is None else with_quotients(problem, base, start)
-    next_keep = 1.0
+    pacer = Pacer(first_after=1.0)
 
     def outcome(scheme: DualScheme, **more: object) -> Outcome:
         last = scheme.latest
@@ -72,12 +71,9 @@ def _at_optima(
         return _extended(problem, style, last.extended, start, rounds=entries, **fields, **more)
 
     def on_round(scheme: DualScheme) -> None:
-        nonlocal next_keep
         last = scheme.rounds[-1]
         progress.report(stage="relaxations", round=last.round, columns=last.columns, bound=approximate(last.bound))
-        if (before := budget.elapsed) >= next_keep:
-            progress.keep(outcome(scheme))
-            next_keep = budget.elapsed + max(1.0, _KEEP_RATIO * (budget.elapsed - before))
+        pacer.when_due(lambda: progress.keep(outcome(scheme)))
 
     scheme = DualScheme(base, style, budget, start, on_round)
     try:

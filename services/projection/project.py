@@ -7,6 +7,7 @@ from typing import Literal
 
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.mapping import holds_at_zero
+from services.model.pacing import Pacer
 from services.model.problem import Constraint, Point, Problem, Variable, fresh_name
 from services.projection.pieces.line import as_progression, largest_missing, window_of
 from services.projection.pieces.merging import simplified
@@ -31,7 +32,6 @@ _MOST_CUTS = 2_000
 _MOST_WITNESSES = 20
 _WITNESS_SECONDS = 0.02
 _EARLY_POINT_SECONDS = 0.2
-_WORK_BETWEEN_KEEPS = 500_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,7 +125,7 @@ class _Run:
         self.answer = Projection(self.keep, points=[Membership(point) for point in options.points])
         self.answer.trace = [] if options.trace else None
         self.reached: System | Generalised | None = None
-        self._next_keep = 0.0
+        self._pacer = Pacer()
 
     def so_far(self) -> Projection:
         answer = replace(self.answer)
@@ -140,7 +140,7 @@ class _Run:
         return answer
 
     def finish(self) -> None:
-        self._publish()
+        self._pacer.now(self._publish)
         system = from_problem(self.problem, self.keep)
         self._test_points(system, None, _EARLY_POINT_SECONDS)
         pieces = None
@@ -177,7 +177,7 @@ class _Run:
         self._set_pieces(union.pieces)
         self._report(stage="simplification", pieces=len(union.pieces))
         if len(union.pieces) > _MOST_WITNESSES:
-            self._publish()
+            self._pacer.now(self._publish)
         pieces = simplified(union.pieces, system.columns[: len(self.keep)], self.budget, settled=union.settled)
         listed = self._set_pieces(pieces)
         if self.real == [False] and pieces and (window := window_of([*map(as_progression, pieces)], self.budget)):
@@ -263,11 +263,9 @@ class _Run:
 
     def _reach(self, reached: System | Generalised) -> None:
         self.reached = reached
-        if self.budget.work >= self._next_keep:
-            self._publish()
+        self._pacer.when_due(self._publish)
 
     def _publish(self) -> None:
-        self._next_keep = 1.2 * self.budget.work + _WORK_BETWEEN_KEEPS
         if self.progress is not None:
             self.progress.keep(self.so_far())
 

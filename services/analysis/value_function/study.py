@@ -1,6 +1,5 @@
 """What is more or less of a right-hand side worth? The parts of the answer, the cheap and near ones first."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -29,6 +28,7 @@ from services.model.budget import Budget, Progress, Stopped
 from services.model.errors import quoted
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, approximate
+from services.model.pacing import Pacer
 from services.model.problem import Problem
 from services.solve.solver import Status
 
@@ -42,7 +42,6 @@ _ROW_FORMULA_SECONDS = 0.3
 _PERIOD_SECONDS = 0.5
 # After this many rows whose own formula was out of reach, the others are not tried.
 _ROW_FORMULA_FAILURES = 2
-_SECONDS_BETWEEN_KEEPS = 0.25
 _VALUES_BETWEEN_REPORTS = 200
 
 
@@ -93,7 +92,7 @@ class _Study:
         self.unbounded = False
         self.sweeps = self._sweeps()
         self.prices: dict[str, dict[int, Fraction | None]] = {}
-        self._next_keep = 0.0
+        self._pacer = Pacer()
 
     def _sweeps(self) -> dict[str, Sweep]:
         rows = {row.name: row for row in self.family.problem.constraints}
@@ -284,8 +283,9 @@ class _Study:
             self.progress.report(**figures)
 
     def _publish(self) -> None:
-        """The clock sets only how often this happens: it may take a twentieth of the time."""
-        if self.progress is not None and (now := time.monotonic()) >= self._next_keep:
+        self._pacer.when_due(self._keep)
+
+    def _keep(self) -> None:
+        if self.progress is not None:
             self.progress.report(solves=self.family.solves)
             self.progress.keep(self.so_far())
-            self._next_keep = time.monotonic() + max(_SECONDS_BETWEEN_KEEPS, 20 * (time.monotonic() - now))
