@@ -5,6 +5,7 @@ ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 NUMBA_CACHE_DIR=/tmp/numba
 COPY pyproject.toml constraints.txt README.md /source/
 COPY api /source/api
 COPY cli /source/cli
+COPY client /source/client
 COPY services /source/services
 COPY workers /source/workers
 RUN pip install --constraint /source/constraints.txt /source \

@@ -38,6 +38,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	@touch $@
 
-.venv/development: .venv/server client/pyproject.toml
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]' --editable ./client
+.venv/development: .venv/server
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@

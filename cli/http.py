@@ -1,16 +1,15 @@
-"""Calls to a server, with its errors turned into the command's."""
+"""Calls to a server through the client, with its errors turned into the command's."""
 
-import os
 from typing import Any
 from urllib.parse import quote
 
 import httpx
+from sublattice_client.errors import ApiError, SublatticeError, UnavailableError
+from sublattice_client.transport import Transport
 
 from cli.exits import BAD_INPUT, FAILED, NO_RESULT, UNAVAILABLE, CommandError
 
-_DEFAULT_URL = "http://127.0.0.1:8000"
-_TIMEOUT = httpx.Timeout(330, connect=5)
-_EXIT_OF_ERROR = {"job-failed": FAILED, "no-result": NO_RESULT}
+_EXIT_OF_ERROR = {"job-failed": FAILED, "no-result": NO_RESULT, "foreign-reply": UNAVAILABLE}
 
 
 def job_path(job_id: str) -> str:
@@ -18,24 +17,25 @@ def job_path(job_id: str) -> str:
 
 
 class Remote:
+    """A command does not retry: whoever runs it sees the failure at once, and decides."""
+
     def __init__(self, url: str | None, key: str | None) -> None:
-        self.url = url or os.environ.get("SUBLATTICE_URL") or _DEFAULT_URL
-        key = key or os.environ.get("SUBLATTICE_API_KEY")
-        local = any(f"//{host}" in self.url for host in ("127.0.0.1", "localhost", "[::1]"))
-        headers = {"Authorization": f"Bearer {key}".encode()} if key else {}
-        self._client = httpx.Client(headers=httpx.Headers(list(headers.items())), timeout=_TIMEOUT, trust_env=not local)  # type: ignore[arg-type]
+        try:
+            self._transport = Transport(url, key, retry_seconds=0)
+        except httpx.InvalidURL as error:
+            raise CommandError(f"cannot reach {url}: {error}", UNAVAILABLE) from None
 
     def call(self, method: str, path: str, **arguments: Any) -> httpx.Response:
         try:
-            response = self._client.request(method, self.url.rstrip("/") + path, **arguments)
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise CommandError(
-                f"cannot reach {self.url}: {error}; is 'sublattice serve' running?", UNAVAILABLE
-            ) from None
-        if response.is_success:
-            return response
-        if response.headers.get("Content-Type") != "application/problem+json":
-            raise CommandError(f"{self.url} answered {response.status_code}, and not as Sublattice does", UNAVAILABLE)
-        problem = response.json()
-        busy = response.status_code == 429 or response.is_server_error
-        raise CommandError(problem["detail"], UNAVAILABLE if busy else _EXIT_OF_ERROR.get(problem["code"], BAD_INPUT))
+            return self._transport.call(method, path, **arguments)
+        except ApiError as error:
+            code = UNAVAILABLE if error.status >= 500 else _EXIT_OF_ERROR.get(error.code, BAD_INPUT)
+            raise CommandError(str(error), code) from None
+        except UnavailableError as error:
+            cause = error.__cause__ or error
+            if isinstance(cause, ApiError):
+                raise CommandError(str(cause), UNAVAILABLE) from None
+            message = f"cannot reach {self._transport.url}: {cause}; is 'sublattice serve' running?"
+            raise CommandError(message, UNAVAILABLE) from None
+        except SublatticeError as error:
+            raise CommandError(str(error), BAD_INPUT) from None

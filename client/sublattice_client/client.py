@@ -51,8 +51,7 @@ class Client:
     """
 
     def __init__(self, url: str | None = None, key: str | None = None, *, retry_seconds: float = 60) -> None:
-        url = url or os.environ.get("SUBLATTICE_URL") or "http://127.0.0.1:8000"
-        self._transport = Transport(url, key or os.environ.get("SUBLATTICE_API_KEY"), retry_seconds)
+        self._transport = Transport(url, key, retry_seconds)
         self._schemas: dict[str, Schema] = {}
 
     def __enter__(self) -> Self:

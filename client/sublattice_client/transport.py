@@ -1,6 +1,7 @@
 """HTTP with retries. Every call is safe to repeat, since each submission carries an Idempotency-Key."""
 
 import ipaddress
+import os
 import random
 import time
 from typing import Any
@@ -30,9 +31,11 @@ _LONGEST_PAUSE_SECONDS = 5.0
 
 
 class Transport:
-    def __init__(self, url: str, key: str | None, retry_seconds: float) -> None:
+    def __init__(self, url: str | None, key: str | None, retry_seconds: float) -> None:
+        url = url or os.environ.get("SUBLATTICE_URL") or "http://127.0.0.1:8000"
+        key = key or os.environ.get("SUBLATTICE_API_KEY")
         self.url, self.retry_seconds = url, retry_seconds
-        headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
+        headers = {b"Authorization": f"Bearer {key.strip()}".encode()} if key else {}
         self.http = httpx.Client(base_url=url, headers=headers, timeout=_TIMEOUT, trust_env=not _is_local(url))
 
     def call(self, method: str, path: str, *, stream: bool = False, **arguments: Any) -> httpx.Response:
