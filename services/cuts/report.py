@@ -10,8 +10,7 @@ from flint import fmpq
 from services.cuts.loop import CutLoop
 from services.cuts.relaxation import as_constraint
 from services.cuts.rows import CutModel, CutRow
-from services.cuts.shorten import to_digits
-from services.exact.rational import SparseVector, from_flint
+from services.exact.rational import SparseVector, from_flint, to_digits
 from services.model.mapping import Affine, substitute_terms
 from services.model.problem import Constraint, Point, Problem, evaluate
 from services.relaxation.safe_bound import ProvedBound

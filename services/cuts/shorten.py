@@ -5,12 +5,10 @@ move at that bound. This is the safe rounding of Cook, Dash, Fukasawa and Goycoo
 Gomory Mixed-Integer Cuts", with decimals in place of floats so that a file holds the cut exactly.
 """
 
-import math
-
 from flint import fmpq
 
 from services.cuts.rows import CutModel, whole_scale
-from services.exact.rational import NOUGHT, SparseVector, to_float
+from services.exact.rational import NOUGHT, SparseVector, to_digits, to_float
 
 # A cut that fits in coprime integers up to this size is kept exactly.
 _LARGEST_WHOLE = 100_000
@@ -20,13 +18,6 @@ _SIDE_DIGITS = 11
 _SMALLEST = fmpq(1, 10**6)
 _LARGEST_SIDE = 10**12
 _NOISE = fmpq(1, 10**9)
-
-
-def to_digits(value: fmpq, digits: int, *, up: bool) -> fmpq:
-    """Round to about so many significant decimal digits, and never beyond the whole part."""
-    size = int((value.p.bit_length() - value.q.bit_length()) * math.log10(2))
-    unit = 10 ** max(digits - 1 - size, 0)
-    return fmpq((value * unit).ceil() if up else (value * unit).floor(), unit)
 
 
 def shortened(

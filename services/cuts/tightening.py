@@ -5,17 +5,19 @@ If a row can be exceeded by at most some amount, no integer's coefficient needs 
 This is the cover inequality whose cover is the whole row, so it is derived as one.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 
 from flint import fmpq
 
 from services.cuts.derive import Recipe, derive
-from services.cuts.probing import implied_bounds
+from services.cuts.probing import LARGEST_BOUND
 from services.cuts.rows import Case, CutModel, CutRow, Derivation
 from services.model.budget import Budget
+from services.presolve.propagation import Propagator
 
-_PASSES = 12
+# Propagation reads the model at most this many times over.
+_PASSES = 24
+# A coefficient that would shrink by a smaller share is left alone.
 _LEAST_CHANGE = fmpq(1, 10_000)
 
 
@@ -28,22 +30,13 @@ def round_bounds(model: CutModel) -> None:
 
 def tighten_bounds(model: CutModel, rows: Iterable[CutRow], budget: Budget) -> None:
     """Propagate from these rows on. It ends at a conflict, which the linear program will then meet."""
-    queue = deque(rows)
-    waiting = {row.number for row in queue}
-    for _ in range(_PASSES * len(model.rows)):
-        if not queue:
-            return
-        row = queue.popleft()
-        waiting.discard(row.number)
-        budget.spend(5 + 3 * len(row.terms))
-        for sign in (1, -1):
-            for change in list(implied_bounds(row, sign, model.lower, model.upper, model.integer)):
-                if change is None:
-                    return
-                _record(model, *change, [row.number])
-                woken = [other for other in model.rows_of[change[0]] if other.number not in waiting]
-                waiting.update(other.number for other in woken)
-                queue += woken
+    propagator = Propagator(model.rows_of, model.lower, model.upper, model.integer, LARGEST_BOUND)
+    propagator.add(rows)
+    for step in propagator.steps(_PASSES * sum(len(row.terms) + 3 for row in model.rows)):
+        budget.spend(5 + 3 * len(step.row.terms))
+        for change in step.changes or ():
+            _record(model, *change, [step.row.number])
+    budget.spend(1.5 * propagator.entries)
 
 
 def _record(model: CutModel, column: int, is_upper: bool, bound: fmpq, rows: list[int]) -> None:

@@ -1,5 +1,6 @@
 """Between the model's Fractions and FLINT's rationals, whose arithmetic is ten times faster."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeVar
@@ -30,6 +31,13 @@ def to_float(value: fmpq) -> float:
         return max(-_LARGEST_FLOAT, min(_LARGEST_FLOAT, int(value.p) / int(value.q)))
     except OverflowError:
         return _LARGEST_FLOAT if value > 0 else -_LARGEST_FLOAT
+
+
+def to_digits(value: fmpq, digits: int, *, up: bool) -> fmpq:
+    """Round to about so many significant decimal digits, and never beyond the whole part."""
+    size = int((value.p.bit_length() - value.q.bit_length()) * math.log10(2))
+    unit = 10 ** max(digits - 1 - size, 0)
+    return fmpq((value * unit).ceil() if up else (value * unit).floor(), unit)
 
 
 def cleared(terms: Mapping[Key, Fraction]) -> tuple[dict[Key, int], int]:

@@ -15,7 +15,7 @@ from services.formats.lp_reader import SECTIONS, TWO_WORD_SECTIONS
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, ZERO, non_decimal_factor
 from services.model.problem import Constraint, Problem, Variable, fresh_name, negated
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 
 _UNSAFE_CHARACTERS = re.compile(r"[^A-Za-z0-9_.#(),!&@?{}~|%]")
 # Readers take these beginnings for numbers.

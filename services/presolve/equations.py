@@ -11,6 +11,7 @@ from services.model.certificates import Obstruction
 from services.model.mapping import Affine, fixed_values, substitute_terms, without_congruences
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.model.problem import Constraint, Problem, Terms, combine
+from services.presolve.blocks import connected_groups
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,25 +56,9 @@ def integer_equations(problem: Problem, budget: Budget) -> list[Equation]:
     return [equation.whole() for equation in waiting.values() if equation.terms or equation.rhs]
 
 
-def independent_blocks(equations: list[Equation]) -> list[list[Equation]]:
+def equation_blocks(equations: list[Equation]) -> list[list[Equation]]:
     """Groups of equations that share no variable with any other group."""
-    holding = defaultdict(list)
-    for index, equation in enumerate(equations):
-        for name in equation.terms:
-            holding[name].append(index)
-    seen: set[int] = set()
-    blocks = []
-    for first in range(len(equations)):
-        if first not in seen:
-            members = [first]
-            seen.add(first)
-            for member in members:
-                for name in equations[member].terms:
-                    fresh = [index for index in holding.pop(name, []) if index not in seen]
-                    members += fresh
-                    seen.update(fresh)
-            blocks.append([equations[index] for index in sorted(members)])
-    return blocks
+    return [[equations[one] for one in group] for group in connected_groups([one.terms for one in equations])]
 
 
 def as_matrix(equations: list[Equation], names: list[str]) -> tuple[list[list[int]], list[int]]:
@@ -106,7 +91,7 @@ def _moved_right(problem: Problem, replaced: dict[str, Affine]) -> Problem:
 
 
 def _multipliers(problem: Problem, budget: Budget) -> dict[str, Fraction] | None:
-    for block in independent_blocks(integer_equations(problem, budget)):
+    for block in equation_blocks(integer_equations(problem, budget)):
         for equation in block:
             divisor = math.gcd(*map(int, equation.terms.values()))
             if divisor != 1:

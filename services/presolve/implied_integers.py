@@ -20,7 +20,7 @@ from fractions import Fraction
 from services.model.mapping import Affine, Reformulation, fix, fixed_values, substitute_terms
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.model.problem import Constraint, Problem, Variable
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 
 
 def with_implied_integers(problem: Problem, *, keep_feasible_set: bool = False) -> Reformulation:

@@ -7,11 +7,10 @@ from services.exact.linear_program import solve_relaxation
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Farkas, Obstruction, Rounding
 from services.model.problem import Constraint, Point, Problem
-from services.model.tighten import rounded
+from services.model.rounding import crossed_sides, rounded
 from services.presolve.equations import find_obstruction
 from services.solve.exact_search import exact_search
 from services.solve.methods import enumeration
-from services.solve.methods.branch_and_bound import crossed_sides
 from services.solve.search import Search
 from services.solve.windows import NotEnumerableError, Windows
 from services.structure.summary import narrow_rows

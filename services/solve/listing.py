@@ -11,7 +11,7 @@ from services.limits import MAX_SOLUTION_VALUES, MAX_SOLUTIONS
 from services.model.budget import Stopped
 from services.model.numbers import ONE, round_down
 from services.model.problem import Constraint, Point, Problem
-from services.model.tighten import rounded
+from services.model.rounding import rounded
 from services.solve.search import Method, Proof, Search, SolveOptions
 from services.solve.windows import NotEnumerableError, Windows
 

@@ -9,7 +9,7 @@ from services.model.certificates import Ray
 from services.model.errors import UnsupportedError
 from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import Problem, combine
-from services.model.tighten import propagated
+from services.presolve.propagation import propagated
 from services.relaxation.warm_start import solve_linear
 from services.solve.methods import auto
 from services.solve.search import Search, SolveOptions, Verdict

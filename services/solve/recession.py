@@ -16,7 +16,7 @@ from services.exact.rational import cleared
 from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, fresh_name, negated
-from services.model.tighten import propagated
+from services.presolve.propagation import propagated
 from services.solve.repair import repair
 
 

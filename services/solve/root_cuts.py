@@ -9,7 +9,7 @@ from services.cuts.report import user_bound
 from services.cuts.rows import CutRow
 from services.exact.rational import from_flint
 from services.model.problem import Problem, Variable
-from services.model.tighten import rounded
+from services.model.rounding import rounded
 from services.solve.search import Search
 
 # Longer numbers than these make every later exact pivot dearer than the cut is worth.

@@ -14,8 +14,9 @@ from services.model.budget import Budget, Progress
 from services.model.certificates import Certificate
 from services.model.check import Violation, is_feasible
 from services.model.mapping import Reformulation, without_congruences
-from services.model.numbers import ZERO, common_divisor, round_up
+from services.model.numbers import ZERO
 from services.model.problem import Point, Problem
+from services.model.rounding import rounded_bound
 
 Proof = Literal["certificate", "exact", "numerical"]
 
@@ -139,18 +140,6 @@ class Search:
     def warn(self, message: str) -> None:
         if message not in self.findings.warnings:
             self.findings.warnings.append(message)
-
-
-def objective_step(problem: Problem) -> Fraction | None:
-    """The spacing of the objective's values, if they lie on a grid."""
-    if all(problem.variables[name].integer for name in problem.objective):
-        return common_divisor(problem.objective.values()) or None
-    return None
-
-
-def rounded_bound(problem: Problem, bound: Fraction) -> Fraction:
-    step = objective_step(problem)
-    return bound if step is None else problem.constant + round_up(bound - problem.constant, step)
 
 
 def relative_gap(value: Fraction, bound: Fraction) -> Fraction:

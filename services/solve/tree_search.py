@@ -15,8 +15,9 @@ from services.exact.tableau import OBJECTIVE, Bound, Tableau
 from services.model.certificates import TreeNode
 from services.model.numbers import round_up
 from services.model.problem import Point
+from services.model.rounding import objective_step
 from services.solve.branching import Pseudocosts, narrow
-from services.solve.search import Search, objective_step
+from services.solve.search import Search
 
 # Past this many stored multipliers the tree is no longer kept for a certificate.
 _LARGEST_CERTIFICATE = 400_000

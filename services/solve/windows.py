@@ -11,9 +11,10 @@ from services.model.budget import Budget
 from services.model.errors import UnsupportedError, quoted
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Point, Problem, Variable, activity_range
-from services.model.tighten import propagated, rounded_variable
+from services.model.rounding import objective_step, rounded_bound, rounded_variable
 from services.presolve.implied_integers import with_implied_integers
-from services.solve.search import Search, objective_step, rounded_bound
+from services.presolve.propagation import propagated
+from services.solve.search import Search
 
 # Reducing a larger lattice takes minutes, and searching it would never end.
 LARGEST_MODEL = 600

@@ -8,7 +8,7 @@ from typing import Any
 
 from services.model.numbers import ZERO, to_number
 from services.model.problem import Constraint, Variable, activity_range
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 from services.verify.report import require
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Constraint, Problem, Terms, Variable, activity_range, combine, evaluate
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 from services.verify.cut_cases import check_cases, narrow
 from services.verify.cut_rules import replay
 from services.verify.cut_scenarios import check_scenario_cut

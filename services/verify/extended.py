@@ -11,7 +11,7 @@ from services.formats.portable import split_ranges
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Constraint, Problem, Variable
-from services.model.tighten import rounded
+from services.model.rounding import rounded
 from services.verify.evidence import Json, feasible_point, least_value, numbers, stated_row
 from services.verify.extended_forms import check_formulation
 from services.verify.extended_groups import read_group

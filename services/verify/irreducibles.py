@@ -9,7 +9,7 @@ from itertools import accumulate
 from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO, common_denominator, to_number
 from services.model.problem import Constraint, Problem, Variable, activity_range
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 from services.verify.evidence import Json
 from services.verify.irreducibles_listing import TooLongError, Vector, list_again
 from services.verify.report import Report, WrongError, require

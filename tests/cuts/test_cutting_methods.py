@@ -6,7 +6,7 @@ from services.contracts.sample_models import HIKER
 from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.budget import Budget
-from services.model.tighten import rounded
+from services.model.rounding import rounded
 from services.solve.exact_gomory import GomoryCutter
 from services.solve.search import SolveOptions
 from services.solve.solver import solve

@@ -26,7 +26,7 @@ from services.model.problem import (
     evaluate,
     fresh_name,
 )
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 
 
 class NoFunctionError(Exception):

@@ -17,7 +17,7 @@ from services.analysis.value_function.segments import Line, Segment, Witness
 from services.model.budget import Stopped
 from services.model.numbers import ZERO, common_denominator, common_divisor
 from services.model.problem import Constraint, Point, Problem, Variable, evaluate, fresh_name
-from services.solve.search import objective_step
+from services.model.rounding import objective_step
 
 MOST_STEPS = 20_000
 # A formula is asked about each place of an equation, until so many in a row are infeasible that a solve may skip more.

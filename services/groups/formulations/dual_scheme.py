@@ -32,7 +32,7 @@ from services.model.budget import Budget
 from services.model.mapping import quotients_at, without_congruences
 from services.model.numbers import ZERO
 from services.model.problem import Point, Problem
-from services.model.tighten import rounded
+from services.model.rounding import rounded
 from services.relaxation.safe_bound import ProvedBound, safe_bound
 
 Ending = Literal["rounds", "integral", "no-relaxation", "infeasible", "unbounded", "numerical"]

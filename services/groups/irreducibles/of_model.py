@@ -22,7 +22,7 @@ from services.groups.irreducibles.subgroups import by_subgroups
 from services.model.budget import Budget, Progress
 from services.model.numbers import common_divisor
 from services.model.problem import Constraint, Problem, Variable
-from services.model.tighten import rounded_variable
+from services.model.rounding import rounded_variable
 
 _MOST_COMPARED = 20_000
 _LARGEST_MATRIX = 1_000_000

@@ -11,7 +11,7 @@ from services.model.budget import Budget
 from services.model.mapping import fix, fixed_values
 from services.model.numbers import common_divisor
 from services.model.problem import Point, Problem, activity_range
-from services.model.tighten import rounded
+from services.model.rounding import rounded
 
 _fraction = lru_cache(1024)(Fraction)  # many points hold the same few values
 

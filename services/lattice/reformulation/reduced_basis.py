@@ -12,15 +12,15 @@ from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation, substitute, substitute_terms, without_congruences
 from services.model.numbers import ONE
 from services.model.problem import FREE_INTEGER, Problem, Variable, activity_range, fresh_name
-from services.model.tighten import propagated
 from services.presolve.equations import (
     Equation,
     as_matrix,
+    equation_blocks,
     find_obstruction,
-    independent_blocks,
     integer_equations,
 )
 from services.presolve.implied_integers import with_implied_integers
+from services.presolve.propagation import propagated
 
 # LLL takes minutes beyond this many variables in one block.
 LARGEST_REDUCED_BLOCK = 500
@@ -56,7 +56,7 @@ def reformulate(problem: Problem, budget: Budget, *, all_integers: bool = False)
     prepared = with_implied_integers(without_congruences(problem), keep_feasible_set=True)
     model = prepared.problem
     equations = integer_equations(model, budget)
-    blocks = [equations] if all_integers else independent_blocks(equations)
+    blocks = [equations] if all_integers else equation_blocks(equations)
     bounded = propagated(model) or model
     replaced: dict[str, Affine] = {}
     added: dict[str, Variable] = {}

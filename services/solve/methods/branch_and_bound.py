@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from services.exact.linear_program import read_solution
 from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
-from services.model.certificates import Farkas, Ray, Rounding, Tree
+from services.model.certificates import Farkas, Ray, Tree
 from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import FREE_INTEGER, Constraint, Point, Problem, Terms, fresh_name
-from services.model.tighten import rounded
+from services.model.rounding import crossed_sides, rounded
 from services.relaxation.warm_start import warm_tableau
 from services.solve.recession import find_recession
 from services.solve.search import Search, SolveOptions, Verdict
@@ -51,14 +51,6 @@ def branch_and_bound(search: Search, order: Sequence[str] | None = None) -> Verd
         scale = common_denominator(root.ray.values())
         return Verdict("certificate", Ray({name: value * scale for name, value in root.ray.items()}), unbounded=True)
     return _search_tree(search.on(problem), tableau, order, at_root=is_whole or root.status == "infeasible")
-
-
-def crossed_sides(problem: Problem) -> Rounding | None:
-    """The first variable or row of a rounded model that is left with no value."""
-    for name, variable in problem.variables.items():
-        if (variable.width or 0) < 0:
-            return Rounding(variable=name)
-    return next((Rounding(row=row.name) for row in problem.constraints if (row.span or 0) < 0), None)
 
 
 def _search_tree(search: Search, tableau: Tableau, order: Sequence[str] | None, *, at_root: bool) -> Verdict:

@@ -8,12 +8,11 @@ from services.backends.mip import TITLES, FloatPoint, MipOptions, MipResult, sol
 from services.backends.translate import BackendError
 from services.model.budget import Budget, Stopped
 from services.model.problem import Problem
-from services.model.tighten import rounded
+from services.model.rounding import crossed_sides, rounded, rounded_bound
 from services.solve.exact_search import exact_search
-from services.solve.methods.branch_and_bound import crossed_sides
 from services.solve.near_miss import as_near_miss, literal_point
 from services.solve.repair import repair
-from services.solve.search import GapClosed, Search, SolveOptions, Verdict, rounded_bound
+from services.solve.search import GapClosed, Search, SolveOptions, Verdict
 from services.structure.summary import is_badly_scaled
 
 _TOLERANCE = Fraction(1, 10**6)
