@@ -2003,6 +2003,11 @@ components:
         unbounded_integers: {type: integer}
         badly_scaled: {description: Whether the numbers strain floating-point solvers., type: boolean}
         narrow_rows: {description: 'Rows that few integer points meet, which is where lattices gain.', type: integer}
+        presolve:
+          anyOf:
+          - {$ref: '#/components/schemas/PresolveReport'}
+          - {type: 'null'}
+          description: Null if the model is too large to presolve at once.
         variable_names:
           description: The first 200.
           items: {type: string}
@@ -2015,7 +2020,7 @@ components:
           items: {type: string}
           type: array
       required: [format, name, sense, has_objective, rows, columns, integers, binaries, continuous, nonzeros, equations, congruences,
-        unbounded_integers, badly_scaled, narrow_rows, variable_names, row_names, warnings]
+        unbounded_integers, badly_scaled, narrow_rows, presolve, variable_names, row_names, warnings]
       title: Inspection
       type: object
     Integer:
@@ -2845,6 +2850,29 @@ components:
       description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out: an integer
         when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
       type: [number, string]
+    PresolveReport:
+      description: What presolve found. The sizes are those of the model that it leaves.
+      properties:
+        reductions:
+          additionalProperties: {type: integer}
+          description: 'How often each step was taken: `fixed_variables`, `singleton_rows`, `parallel_rows`, `defined_variables`,
+            `implied_integers`, `scaled_rows`, `rounded_sides`, `tightened_bounds`, `redundant_rows`.'
+          type: object
+        infeasible: {description: Whether presolve alone shows that there is no solution., type: boolean}
+        rows: {type: integer}
+        columns: {type: integer}
+        nonzeros: {type: integer}
+        blocks: {description: 'Parts that share no variable, and are solved apart.', type: integer}
+        narrow_rows: {type: integer}
+        deviations: {description: 'Narrow rows that are targets, which may be missed at a cost.', type: integer}
+        delicacy:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: What, if anything, makes a floating-point solver's word doubtful.
+      required: [reductions, infeasible, rows, columns, nonzeros, blocks, narrow_rows, deviations, delicacy]
+      title: PresolveReport
+      type: object
     PrimalImprovement:
       additionalProperties: true
       properties:
@@ -3536,7 +3564,7 @@ components:
       properties:
         method:
           default: auto
-          description: '`auto` reads the model''s structure and chooses.'
+          description: '`auto` presolves, and runs every method that suits the model.'
           enum: [auto, ortools, lattice, kronecker, enumeration, branch-and-bound, projection, projection-branching, cutting-plane,
             branch-and-cut, gomory-young, integral-basis, group-augmentation]
           type: string
@@ -3546,7 +3574,8 @@ components:
             type: string
           - {type: 'null'}
           default: null
-          description: 'The OR-Tools solver, where one is used: SCIP unless given, and HiGHS for `kronecker`.'
+          description: 'The solver for `ortools`, `lattice` and `kronecker`: SCIP unless given, and HiGHS for the last. For
+            `auto`, the only one that it may use.'
         start:
           anyOf:
           - additionalProperties: {$ref: '#/components/schemas/Number'}
@@ -3651,8 +3680,15 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
-          description: The method that ran.
-        reason: {default: '', description: Why `auto` chose it., type: string}
+          description: The method asked for. For `auto`, the one that proved the answer, or else found its point.
+        backend:
+          anyOf:
+          - enum: [scip, highs, cp-sat]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The solver that it used, if any.
+        reason: {default: '', description: How that method came to win., type: string}
         solution:
           anyOf:
           - additionalProperties: {$ref: '#/components/schemas/Number'}

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from itertools import islice
 
 from services.contracts.problem import read_problem
-from services.contracts.replies import Inspection
+from services.contracts.replies import Inspection, PresolveReport
 from services.contracts.upload import Upload, assemble
 from services.formats.json_text import loads
 from services.formats.text import decode
@@ -14,8 +14,9 @@ from services.jobs.admission import admit
 from services.jobs.settings import Settings
 from services.limits import MAX_BATCH
 from services.model.errors import InputError, TooLargeError
-from services.presolve.implied_integers import with_implied_integers
-from services.structure.summary import describe, narrow_rows
+from services.structure.delicacy import delicacy
+from services.structure.inspection import inspect_presolved
+from services.structure.summary import describe
 
 _NAMES_SHOWN = 200
 
@@ -53,13 +54,16 @@ def _inspection(upload: Upload, _settings: Settings) -> list[bytes]:
         raise InputError("is required", field="problem")
     reading = read_problem(document["problem"])
     problem = reading.problem
+    found = inspect_presolved(problem)
     inspection = Inspection(
         **asdict(describe(problem)),
         format=reading.format,
         name=problem.name,
         sense=problem.sense,
         has_objective=bool(problem.objective),
-        narrow_rows=len(narrow_rows(with_implied_integers(problem).problem)),
+        badly_scaled=bool(delicacy(problem) if found is None else found.delicacy),
+        narrow_rows=0 if found is None else found.narrow_rows,
+        presolve=None if found is None else PresolveReport(**asdict(found)),
         variable_names=list(islice(problem.variables, _NAMES_SHOWN)),
         row_names=[row.name for row in problem.constraints[:_NAMES_SHOWN]],
         warnings=reading.warnings,

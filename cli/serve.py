@@ -21,7 +21,7 @@ from cli.parts import environment_for
 from cli.private_redis import default_data_folder, private_redis
 from services.jobs.connection import Connection
 from services.jobs.settings import load_settings
-from workers.lifetime import die_with
+from services.lifetime import die_with
 
 _STOP_SECONDS = 10
 _FOREIGN_REDIS_SECONDS = 10

@@ -21,8 +21,8 @@ from services.jobs.connection import Connection
 from services.jobs.logs import configure_logging
 from services.jobs.record import Record, timestamp
 from services.jobs.settings import Settings, load_settings
+from services.lifetime import die_with
 from workers.delivery import TIMEOUT_SECONDS, deliver
-from workers.lifetime import die_with
 
 _TRIES = 10
 _BACKOFF_GROWTH = 3

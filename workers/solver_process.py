@@ -25,9 +25,9 @@ from services.contracts.replies import Limits
 from services.contracts.stored_result import marked
 from services.jobs.frames import pack, unpack
 from services.jobs.leases import StoredAnswer
+from services.lifetime import die_with
 from services.model.budget import StopReason
 from workers import solver_child
-from workers.lifetime import die_with
 
 Order = Literal["continue", "cancel", "abandon"]
 

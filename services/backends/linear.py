@@ -4,19 +4,18 @@ from datetime import timedelta
 
 from ortools.math_opt.python import mathopt
 
-from services.backends.translate import BackendError, to_mathopt
+from services.backends.session import LONGEST_SOLVE_SECONDS
+from services.backends.translate import BackendError, in_floats, to_mathopt
 from services.exact.linear_program import Basis, Place
 from services.model.budget import Budget
 from services.model.problem import Problem
-
-LONGEST_SOLVE_SECONDS = 10**7
 
 
 def optimal_basis(problem: Problem, budget: Budget) -> Basis | None:
     """GLOP's optimal basis for the relaxation of a model without congruences, if it finds one."""
     parameters = mathopt.SolveParameters(time_limit=timedelta(seconds=min(budget.remaining, LONGEST_SOLVE_SECONDS)))
     try:
-        model = to_mathopt(problem.relaxed())
+        model = to_mathopt(in_floats(problem.relaxed()))
         result = mathopt.solve(model, mathopt.SolverType.GLOP, params=parameters)
     except (BackendError, AttributeError, RuntimeError, ValueError):
         return None  # MathOpt's own errors surface as AttributeError

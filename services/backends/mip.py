@@ -1,158 +1,129 @@
-"""SCIP, HiGHS and CP-SAT through OR-Tools. What they return is a claim in floats, never a proof."""
+"""SCIP, HiGHS and CP-SAT behind one call. What they return is a claim in floats, never a proof."""
 
 import math
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from fractions import Fraction
 from typing import Literal
 
-from ortools.math_opt.python import mathopt
-from ortools.util.python.solve_interrupter import SolveInterrupter
-
-from services.backends.linear import LONGEST_SOLVE_SECONDS
-from services.backends.translate import BackendError, to_mathopt
-from services.model.budget import Budget
+from services.backends import cp_sat, highs, scip
+from services.backends.session import Claim, Session
+from services.backends.translate import in_floats
+from services.model.budget import Budget, Stopped
 from services.model.numbers import approximate
 from services.model.problem import Point, Problem
 
 Backend = Literal["scip", "highs", "cp-sat"]
-Claim = Literal["optimal", "infeasible", "unbounded", "infeasible or unbounded", "stopped"]
 FloatPoint = dict[str, float]
 
-TITLES = {"scip": "SCIP", "highs": "HiGHS", "cp-sat": "CP-SAT"}
+TITLES: dict[Backend, str] = {"scip": "SCIP", "highs": "HiGHS", "cp-sat": "CP-SAT"}
 
-_SOLVERS = {"scip": mathopt.SolverType.GSCIP, "highs": mathopt.SolverType.HIGHS, "cp-sat": mathopt.SolverType.CP_SAT}
-_CLAIMS: Mapping[mathopt.TerminationReason, Claim] = {
-    mathopt.TerminationReason.OPTIMAL: "optimal",
-    mathopt.TerminationReason.INFEASIBLE: "infeasible",
-    mathopt.TerminationReason.UNBOUNDED: "unbounded",
-    mathopt.TerminationReason.INFEASIBLE_OR_UNBOUNDED: "infeasible or unbounded",
-    mathopt.TerminationReason.FEASIBLE: "stopped",
-    mathopt.TerminationReason.NO_SOLUTION_FOUND: "stopped",
-}
-_WATCH_SECONDS = 0.02
-_STRICT_TOLERANCE = 1e-9
-_WORK_PER_NODE = 150
+_DRIVERS: dict[Backend, Callable[[Session], Claim]] = {"scip": scip.run, "highs": highs.run, "cp-sat": cp_sat.run}
+# Microseconds to start a solver, and to translate, load and presolve one nonzero.
+_START_WORK = 5000
+_WORK_PER_NONZERO = 15
+# The watcher waits this long for its first news, which spares a quick run the exact repair of every point.
+# After that it waits so many times as long as it took over the last, and at least the shortest time.
+_FIRST_NEWS_WORK = 100_000
+_NEWS_RATIO = 20
+_SHORTEST_NEWS_WORK = 10_000
+# Solvers meet their rows to this tolerance, and so know the objective no better.
+_TOLERANCE = 1e-6
+# Rounding in the sum itself, which counts even where the objective takes integer steps.
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, slots=True)
 class MipOptions:
     backend: Backend = "scip"
-    gap: Fraction = Fraction(0)
     nodes: int | None = None
     strict: bool = False
-    start: Point | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class MipResult:
+    """`bound` is in the model's own units, and may be off by `tolerance`.
+
+    Unless the back end solved the model `as_given`, only its point means anything.
+    """
+
     claim: Claim
     point: FloatPoint | None
-    bound: float | None
+    bound: Fraction | None
+    tolerance: Fraction
+    as_given: bool
 
 
-Watcher = Callable[[FloatPoint, float | None], None]
+@dataclass(frozen=True, slots=True)
+class Watcher:
+    """A caller's part in a run.
+
+    `on_news` gets the best point and bound as they improve, and when a limit ends the run. `incumbent` gives the
+    best point known to anybody.
+    """
+
+    on_news: Callable[[MipResult], None] = lambda _news: None
+    incumbent: Callable[[], Point | None] = lambda: None
 
 
 def solve_mip(problem: Problem, options: MipOptions, budget: Budget, watcher: Watcher | None = None) -> MipResult:
-    """Solve a model without congruences or crossed bounds.
-
-    `watcher` is called from another thread with the latest point and bound, while the solver runs on.
-    HiGHS offers neither that nor a way to interrupt it: only its own time limit stops it.
-    """
-    model = to_mathopt(problem)
-    variables = dict(zip(problem.variables, model.variables(), strict=True))
-    latest: list[mathopt.CallbackData] = []
-
-    def named(values: Mapping[mathopt.Variable, float]) -> FloatPoint:
-        return {name: values.get(variable, 0.0) for name, variable in variables.items()}
-
-    def on_solution(data: mathopt.CallbackData) -> mathopt.CallbackResult:
-        latest[:] = [data]
-        return mathopt.CallbackResult()
-
-    def pass_on_latest() -> None:
-        if watcher is not None and latest and (data := latest.pop()).solution is not None:
-            watcher(named(data.solution), _finite(data.mip_stats.dual_bound))
-
-    watched = watcher is not None and options.backend != "highs"
-    registration = mathopt.CallbackRegistration(
-        events={mathopt.Event.MIP_SOLUTION}, mip_solution_filter=mathopt.VariableFilter(skip_zero_values=True)
-    )
-    hint = {
-        variables[name]: approximate(value) or 0.0 for name, value in (options.start or {}).items() if name in variables
-    }
-    hints = [mathopt.SolutionHint(variable_values=hint)] if hint else []
-    try:
-        with _watching(budget, pass_on_latest) as interrupter:
-            result = mathopt.solve(
-                model,
-                _SOLVERS[options.backend],
-                params=_parameters(options, budget),
-                model_params=mathopt.ModelSolveParameters(solution_hints=hints),
-                callback_reg=registration if watched else None,
-                cb=on_solution if watched else None,
-                interrupter=interrupter,
-            )
-    except (AttributeError, RuntimeError, ValueError) as error:
-        # MathOpt's own errors surface as an AttributeError, with the cause as its context.
-        raise BackendError(f"{TITLES[options.backend]} failed: {error.__context__ or error}") from None
-    budget.work += 5 * problem.nonzeros + _WORK_PER_NODE * (result.solve_stats.node_count + 20)
-    if result.termination.reason not in _CLAIMS:
-        raise BackendError(f"{TITLES[options.backend]} failed: {result.termination.detail}")
-    point = named(result.variable_values()) if result.has_primal_feasible_solution() else None
-    return MipResult(_CLAIMS[result.termination.reason], point, _finite(result.termination.objective_bounds.dual_bound))
+    """Solve a minimisation without congruences or crossed bounds. The work is counted, and pauses as any other."""
+    budget.spend(_START_WORK + _WORK_PER_NONZERO * problem.nonzeros)
+    return _Run(problem, options, budget, watcher or Watcher()).finish()
 
 
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) and abs(value) < 1e20 else None
+class _Run:
+    def __init__(self, problem: Problem, options: MipOptions, budget: Budget, watcher: Watcher) -> None:
+        self._names, self._options, self._budget, self._watcher = list(problem.variables), options, budget, watcher
+        model = in_floats(problem)
+        self._as_given = options.backend != "cp-sat" or cp_sat.solves_as_given(model)
+        self._stepped = all(
+            integer and cost % 1 == 0 for integer, cost in zip(model.integer, model.costs, strict=True) if cost
+        )
+        self._session = Session(model, budget, options.strict, options.nodes, self._checkpoint, self._fresh_start)
+        self._next_news = budget.work + _FIRST_NEWS_WORK
+        self._told: tuple[Sequence[float] | None, float] = (None, -math.inf)
+        self._handed: Point | None = None
 
+    def finish(self) -> MipResult:
+        claim = _DRIVERS[self._options.backend](self._session)
+        error = self._session.interruption
+        if error is None and claim == "stopped" and self._options.nodes is None:
+            error = Stopped(self._budget.stop_reason() or "time")
+        if isinstance(error, Stopped):
+            self._tell()
+        if error is not None:
+            raise error
+        return self._result(claim, self._session.point)
 
-def _parameters(options: MipOptions, budget: Budget) -> mathopt.SolveParameters:
-    parameters = mathopt.SolveParameters(
-        time_limit=timedelta(seconds=min(budget.remaining, LONGEST_SOLVE_SECONDS)),
-        relative_gap_tolerance=float(options.gap),
-        absolute_gap_tolerance=0.0,
-    )
-    if options.backend == "cp-sat":
-        parameters.threads = budget.threads
-        parameters.cp_sat.catch_sigint_signal = False
-        return parameters
-    parameters.node_limit = options.nodes
-    if options.backend == "scip":
-        parameters.gscip.bool_params["misc/catchctrlc"] = False
-        if options.strict:
-            parameters.gscip.real_params["numerics/feastol"] = _STRICT_TOLERANCE
-    else:
-        parameters.highs.int_options["threads"] = 1
-        if options.strict:
-            parameters.highs.double_options["mip_feasibility_tolerance"] = _STRICT_TOLERANCE
-    return parameters
+    def _checkpoint(self, work: float, urgent: bool) -> None:
+        budget = self._budget
+        budget.work += work
+        if budget.work >= self._next_news or urgent:
+            self._tell()
+        budget.spend(0)
 
+    def _tell(self) -> None:
+        session, before = self._session, self._budget.work
+        if session.point is not self._told[0] or session.bound > self._told[1]:
+            point = None if session.point is self._told[0] else session.point
+            self._told = (session.point, session.bound)
+            self._watcher.on_news(self._result("stopped", point))
+        self._next_news = self._budget.work + max(_NEWS_RATIO * (self._budget.work - before), _SHORTEST_NEWS_WORK)
 
-@contextmanager
-def _watching(budget: Budget, tick: Callable[[], None]) -> Iterator[SolveInterrupter]:
-    """Call `tick` from a thread while the block runs, and interrupt the solver when the job must stop."""
-    interrupter = SolveInterrupter()
-    finished = threading.Event()
+    def _result(self, claim: Claim, values: Sequence[float] | None) -> MipResult:
+        model, bound = self._session.model, self._session.bound
+        point = None if values is None else dict(zip(self._names, values, strict=True))
+        if not self._as_given or not abs(bound) < 1e20:
+            return MipResult(claim, point, None, Fraction(0), self._as_given)
+        size = max(1.0, abs(bound))
+        tolerance = min(_TOLERANCE * size, 0.5 if self._stepped else math.inf) + _ROUNDING * size
+        exact_bound = model.constant + model.unit * Fraction(f"{bound:.13g}")
+        return MipResult(claim, point, exact_bound, abs(model.unit) * Fraction(f"{tolerance:.2g}"), True)
 
-    def watch() -> None:
-        pause = _WATCH_SECONDS * 10
-        while not finished.wait(_WATCH_SECONDS):
-            if budget.stop_reason():
-                interrupter.interrupt()
-            elif (pause := pause - _WATCH_SECONDS) <= 0:
-                before = budget.elapsed
-                tick()
-                pause = 20 * (budget.elapsed - before)  # leaves the solver 95% of the processor
-
-    thread = threading.Thread(target=watch, daemon=True)
-    thread.start()
-    try:
-        yield interrupter
-    finally:
-        finished.set()
-        thread.join()
+    def _fresh_start(self) -> list[float] | None:
+        point = self._watcher.incumbent()
+        if point is None or point is self._handed:
+            return None
+        self._handed = point
+        return [approximate(point[name]) or 0.0 for name in self._names]

@@ -1,61 +1,124 @@
-"""An exact model as OR-Tools takes it: in floats, with variables and rows numbered in order."""
+"""An exact model as the back ends take it: in floats, numbered in order, and scaled for their tolerances."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
-from services.model.problem import Problem
+from services.model.numbers import ONE, common_divisor, log2
+from services.model.problem import Constraint, Problem
 
 # SCIP and HiGHS take 1e20 for infinity, and HiGHS refuses coefficients from 1e15.
 _LARGEST_COEFFICIENT = 10**15
 _LARGEST_SIDE = 10**20
+# Costs, and rows of integers, are given as coprime integers up to about 2 to this power. A step of 1 is then
+# far above every tolerance, while the largest number still leaves the simplex method nine digits.
+_INTEGER_BITS = 20
 
 
 class BackendError(Exception):
     """A back end could not take the model, or failed on it."""
 
 
-def to_mathopt(problem: Problem) -> mathopt.Model:
+@dataclass(frozen=True, slots=True)
+class FloatRow:
+    columns: list[int]
+    entries: list[float]
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, slots=True)
+class FloatModel:
+    """A minimisation of `costs`. The exact model's objective is `constant + unit` times that."""
+
+    lower: list[float]
+    upper: list[float]
+    integer: list[bool]
+    costs: list[float]
+    rows: list[FloatRow]
+    constant: Fraction
+    unit: Fraction
+
+    @property
+    def nonzeros(self) -> int:
+        return sum(len(row.columns) for row in self.rows)
+
+
+def in_floats(problem: Problem) -> FloatModel:
     """Translate a model without congruences or crossed bounds."""
     index_of = {name: index for index, name in enumerate(problem.variables)}
-    proto = model_pb2.ModelProto()
     variables = problem.variables.values()
-    proto.variables.ids.extend(index_of.values())
-    proto.variables.lower_bounds.extend(_side(variable.lower, -math.inf) for variable in variables)
-    proto.variables.upper_bounds.extend(_side(variable.upper, math.inf) for variable in variables)
-    proto.variables.integers.extend(variable.integer for variable in variables)
-
-    costs = sorted((index_of[name], _coefficient(value)) for name, value in problem.objective.items())
-    proto.objective.maximize = problem.sense == "max"
-    proto.objective.linear_coefficients.ids.extend(index for index, _ in costs)
-    proto.objective.linear_coefficients.values.extend(value for _, value in costs)
-    proto.objective.offset = _coefficient(problem.constant)
-
-    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
-    rows.ids.extend(range(len(problem.constraints)))
-    rows.lower_bounds.extend(_side(row.lower, -math.inf) for row in problem.constraints)
-    rows.upper_bounds.extend(_side(row.upper, math.inf) for row in problem.constraints)
-    for number, row in enumerate(problem.constraints):
-        entries = sorted((index_of[name], _coefficient(value)) for name, value in row.terms.items())
-        matrix.row_ids.extend([number] * len(entries))
-        matrix.column_ids.extend(index for index, _ in entries)
-        matrix.coefficients.extend(value for _, value in entries)
-    return mathopt.Model.from_model_proto(proto)
+    integer = [variable.integer for variable in variables]
+    unit = _integer_unit(set(problem.objective.values())) * problem.sign
+    costs = [0.0] * len(index_of)
+    for name, cost in problem.objective.items():
+        costs[index_of[name]] = _coefficient(cost, unit)
+    return FloatModel(
+        [_side(variable.lower, ONE, -math.inf) for variable in variables],
+        [_side(variable.upper, ONE, math.inf) for variable in variables],
+        integer,
+        costs,
+        [_float_row(row, index_of, integer) for row in problem.constraints],
+        problem.constant,
+        unit,
+    )
 
 
-def _coefficient(value: Fraction) -> float:
-    if abs(value.numerator) >= _LARGEST_COEFFICIENT * value.denominator:
-        raise BackendError("a coefficient of 1e15 or more is beyond floating-point solvers")
-    return value.numerator / value.denominator
+def _integer_unit(values: set[Fraction]) -> Fraction:
+    if not values:
+        return ONE
+    step = common_divisor(values)
+    return step * (1 << max(0, math.floor(log2(max(map(abs, values)) / step)) - _INTEGER_BITS))
 
 
-def _side(value: Fraction | None, infinity: float) -> float:
+def _float_row(row: Constraint, index_of: dict[str, int], integer: list[bool]) -> FloatRow:
+    """A row with continuous variables is divided by their middle coefficient, so that its tolerance is theirs."""
+    entries = sorted((index_of[name], value) for name, value in row.terms.items())
+    continuous = sorted(abs(value) for column, value in entries if not integer[column])
+    unit = continuous[len(continuous) // 2] if continuous else _integer_unit({value for _, value in entries})
+    return FloatRow(
+        [column for column, _ in entries],
+        [_coefficient(value, unit) for _, value in entries],
+        _side(row.lower, unit, -math.inf),
+        _side(row.upper, unit, math.inf),
+    )
+
+
+def _coefficient(value: Fraction, unit: Fraction) -> float:
+    above, below = value.numerator * unit.denominator, value.denominator * unit.numerator
+    if abs(above) >= _LARGEST_COEFFICIENT * abs(below):
+        raise BackendError("coefficients that differ by a factor of 1e15 are beyond floating-point solvers")
+    return above / below
+
+
+def _side(value: Fraction | None, unit: Fraction, infinity: float) -> float:
     if value is None:
         return infinity
-    if abs(value.numerator) < _LARGEST_SIDE * value.denominator:
-        return value.numerator / value.denominator
+    above, below = value.numerator * unit.denominator, value.denominator * unit.numerator
+    if abs(above) < _LARGEST_SIDE * below:
+        return above / below
     if (value > 0) == (infinity > 0):
         return infinity  # a relaxation: the exact check still applies the true side
     raise BackendError("a bound or right-hand side of 1e20 or more is beyond floating-point solvers")
+
+
+def to_mathopt(model: FloatModel) -> mathopt.Model:
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(model.costs)))
+    proto.variables.lower_bounds.extend(model.lower)
+    proto.variables.upper_bounds.extend(model.upper)
+    proto.variables.integers.extend(model.integer)
+    proto.objective.linear_coefficients.ids.extend(column for column, cost in enumerate(model.costs) if cost)
+    proto.objective.linear_coefficients.values.extend(cost for cost in model.costs if cost)
+    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
+    rows.ids.extend(range(len(model.rows)))
+    rows.lower_bounds.extend(row.lower for row in model.rows)
+    rows.upper_bounds.extend(row.upper for row in model.rows)
+    for number, row in enumerate(model.rows):
+        matrix.row_ids.extend([number] * len(row.columns))
+        matrix.column_ids.extend(row.columns)
+        matrix.coefficients.extend(row.entries)
+    return mathopt.Model.from_model_proto(proto)

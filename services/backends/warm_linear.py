@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from services.backends.linear import LONGEST_SOLVE_SECONDS
+from services.backends.session import LONGEST_SOLVE_SECONDS
 from services.model.budget import Budget
 
 Floats = NDArray[np.float64]

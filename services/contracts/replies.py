@@ -92,6 +92,23 @@ class Stats(Output):
     throughput: list[Minute] = Field(description="Jobs ended in each minute of the last hour, oldest first.")
 
 
+class PresolveReport(Output):
+    """What presolve found. The sizes are those of the model that it leaves."""
+
+    reductions: dict[str, int] = Field(
+        description="How often each step was taken: `fixed_variables`, `singleton_rows`, `parallel_rows`, "
+        "`defined_variables`, `implied_integers`, `scaled_rows`, `rounded_sides`, `tightened_bounds`, `redundant_rows`."
+    )
+    infeasible: bool = Field(description="Whether presolve alone shows that there is no solution.")
+    rows: int
+    columns: int
+    nonzeros: int
+    blocks: int = Field(description="Parts that share no variable, and are solved apart.")
+    narrow_rows: int
+    deviations: int = Field(description="Narrow rows that are targets, which may be missed at a cost.")
+    delicacy: str | None = Field(description="What, if anything, makes a floating-point solver's word doubtful.")
+
+
 class Inspection(Output):
     format: str
     name: str
@@ -108,6 +125,7 @@ class Inspection(Output):
     unbounded_integers: int
     badly_scaled: bool = Field(description="Whether the numbers strain floating-point solvers.")
     narrow_rows: int = Field(description="Rows that few integer points meet, which is where lattices gain.")
+    presolve: PresolveReport | None = Field(description="Null if the model is too large to presolve at once.")
     variable_names: list[str] = Field(description="The first 200.")
     row_names: list[str] = Field(description="The first 200.")
     warnings: list[str]

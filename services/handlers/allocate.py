@@ -43,6 +43,7 @@ def _outcome(trade: Trade, found: Allocation, options: AllocateOptions) -> Outco
         )
     result = AllocateResult(
         stopped_by=found.stopped_by,
+        warnings=list(found.warnings),
         status="optimal" if found.proof else "feasible",
         measure=trade.measure,
         objective=found.objective,

@@ -30,6 +30,9 @@ class Budget:
 
     Engines decide by work and never by the clock, so that one request always takes the same path.
     A unit of work stands for about a microsecond. The clock only ever ends a job.
+
+    Where engines take turns, each has a `branch` of the budget. `spend` pauses the engine once its work has
+    passed `turn_ends`. It is `alone` if nobody is waiting for that.
     """
 
     seconds: float = math.inf
@@ -37,6 +40,9 @@ class Budget:
     cancelled: Callable[[], bool] = lambda: False
     started: float = field(default_factory=time.monotonic)
     work: float = 0.0
+    turn_ends: float = math.inf
+    alone: bool = True
+    _pause: Callable[[], None] = lambda: None
     _allowed: float = math.inf
 
     @property
@@ -57,11 +63,17 @@ class Budget:
             raise Stopped(reason)
 
     def spend(self, work: float) -> None:
-        """Count work done, and raise if the job or the current attempt has to end."""
+        """Count work done. Raise if the job or the current attempt has to end, and pause if the turn is over."""
         self.work += work
         self.check()
         if self.work > self._allowed:
             raise _OutOfWork
+        if self.work > self.turn_ends:
+            self._pause()
+
+    def branch(self, pause: Callable[[], None], threads: int | None = None) -> "Budget":
+        """A budget with the same limits and a count of its own. `pause` returns when the next turn begins."""
+        return Budget(self.seconds, threads or self.threads, self.cancelled, self.started, alone=False, _pause=pause)
 
     @contextmanager
     def attempt(self, seconds: float) -> Iterator[None]:

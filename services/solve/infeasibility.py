@@ -9,17 +9,18 @@ from services.model.certificates import Certificate, Farkas, Obstruction, Roundi
 from services.model.problem import Constraint, Point, Problem
 from services.model.rounding import crossed_sides, rounded
 from services.presolve.equations import find_obstruction
-from services.solve.exact_search import exact_search
-from services.solve.methods import enumeration
+from services.solve.by_levels.bands import NotEnumerableError
+from services.solve.by_levels.optimising import optimise
 from services.solve.search import Search
-from services.solve.windows import NotEnumerableError, Windows
-from services.structure.summary import narrow_rows
+from services.solve.tree.exact_search import exact_search
+from services.structure.core import NOTABLE_BITS, find_core
 
+# An explanation is an extra, and the caller is waiting for the answer. These limits, on size and on work in
+# seconds' worth, keep it from taking much longer than the search did.
 _LARGEST_NONZEROS = 50_000
-_CERTIFICATE_SECONDS = 0.05
+_CERTIFICATE_WORK_SECONDS = 0.05
 _SMALL_VARIABLES = 60
-_CONFLICT_SECONDS = {True: 3.0, False: 0.1}  # for small models, and for others
-_ENUMERATION_BITS = 12
+_CONFLICT_WORK_SECONDS = {True: 3.0, False: 0.1}  # for small models, and for others
 
 
 def short_certificate(problem: Problem, budget: Budget) -> Certificate | None:
@@ -29,10 +30,10 @@ def short_certificate(problem: Problem, budget: Budget) -> Certificate | None:
         if not only_equation:
             return empty
     if problem.nonzeros <= _LARGEST_NONZEROS:
-        with budget.attempt(_CERTIFICATE_SECONDS):
+        with budget.attempt(_CERTIFICATE_WORK_SECONDS):
             if obstruction := find_obstruction(problem, budget):
                 return obstruction
-        with budget.attempt(_CERTIFICATE_SECONDS):
+        with budget.attempt(_CERTIFICATE_WORK_SECONDS):
             relaxation = solve_relaxation(problem.relaxed().without_objective(), budget)
             if relaxation.status == "infeasible" and not empty:
                 return Farkas(relaxation.multipliers)
@@ -55,7 +56,7 @@ def minimal_conflict(problem: Problem, certificate: Certificate | None, budget: 
     if sum(len(row.terms) for row in rows) > _LARGEST_NONZEROS:
         return None
     small = len({name for row in rows for name in row.terms}) <= _SMALL_VARIABLES
-    with budget.attempt(_CONFLICT_SECONDS[small]):
+    with budget.attempt(_CONFLICT_WORK_SECONDS[small]):
         points = {}
         for row in list(rows):
             others = [other for other in rows if other is not row]
@@ -77,9 +78,11 @@ def part_of(problem: Problem, rows: list[Constraint]) -> Problem:
 def _find_point(problem: Problem, budget: Budget) -> Point | None:
     search = Search.of(problem, budget)
     budget.spend(20 * search.problem.nonzeros)
-    if sum(narrow_rows(search.problem).values()) >= _ENUMERATION_BITS:
+    search = search.on(rounded(search.problem))
+    core = None if crossed_sides(search.problem) else find_core(search.problem, budget)
+    if core is not None and core.total_bits >= NOTABLE_BITS:
         with suppress(NotEnumerableError):
-            enumeration.optimise(Windows(search))
+            optimise(search, core.outline, exact_search)
             return search.findings.point
     exact_search(search)
     return search.findings.point

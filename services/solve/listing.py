@@ -8,16 +8,24 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from services.limits import MAX_SOLUTION_VALUES, MAX_SOLUTIONS
-from services.model.budget import Stopped
-from services.model.numbers import ONE, round_down
+from services.model.budget import Budget, Stopped
+from services.model.numbers import ONE
 from services.model.problem import Constraint, Point, Problem
 from services.model.rounding import rounded
+from services.presolve.presolver import presolve
+from services.solve.by_levels.bands import NotEnumerableError
+from services.solve.by_levels.completion import Completer
+from services.solve.by_levels.listing import points_by_cost
+from services.solve.portfolio import solve_part
+from services.solve.scheduling.task import first_to_end
 from services.solve.search import Method, Proof, Search, SolveOptions
-from services.solve.windows import NotEnumerableError, Windows
+from services.structure.core import whole_outline
 
-_LARGEST_FOR_TRIAL = 100
-_TRIAL_SECONDS = 5
-_SURPLUS = 200
+# Enumeration lists thousands of points in the time of one solve, but only on a small model or one that it suits.
+_LARGEST_FOR_ENUMERATION = 100
+# Its share of the work, where exclusion has 1: on any small model, and on one whose optimum it found.
+_ENUMERATION_SHARE = 4.0
+_FAVOURITE_SHARE = 16.0
 
 
 @dataclass
@@ -56,61 +64,59 @@ class Listing:
 
 
 def list_solutions(listing: Listing, method: Method, options: SolveOptions) -> None:
-    """Fill the listing of a model whose optimum is known, or that has no objective."""
+    """Fill the listing of a model whose optimum is known, or that has no objective.
+
+    `auto` lets enumeration and exclusion take turns. Each adds points in the order of their cost, so together
+    they do too.
+    """
     search = listing.search
-    if options.method == "enumeration":
-        return _by_windows(listing, Windows(search))
-    if options.method == "auto":
+
+    def by_enumeration(budget: Budget) -> bool | None:
         with suppress(NotEnumerableError):
-            if search.findings.method == "enumeration":
-                return _by_windows(listing, Windows(search))
-            if len(search.problem.variables) <= _LARGEST_FOR_TRIAL:
-                count = -1
-                seconds = _TRIAL_SECONDS
-                while len(listing.points) > 2 * count + 1 and (count < 0 or len(listing.points) > _SURPLUS):
-                    count = len(listing.points)
-                    with search.budget.attempt(seconds):
-                        return _by_windows(listing, Windows(search))
-                    seconds *= 8
-    return _by_exclusion(listing, method, options)
+            return _by_enumeration(listing, replace(search, budget=budget), is_favourite) or None
+        return None
+
+    def by_exclusion(budget: Budget) -> bool:
+        return _by_exclusion(listing, replace(search, budget=budget), method, options)
+
+    credit = search.findings.credit
+    is_favourite = credit is not None and credit.method == "enumeration"
+    if options.method == "enumeration":
+        listing.complete = _by_enumeration(listing, search, even_with_rest=True)
+    elif options.method == "auto" and (is_favourite or len(search.problem.variables) <= _LARGEST_FOR_ENUMERATION):
+        rivals = [(by_enumeration, _FAVOURITE_SHARE if is_favourite else _ENUMERATION_SHARE), (by_exclusion, 1.0)]
+        listing.complete = bool(first_to_end(rivals, search.budget))
+    else:
+        listing.complete = by_exclusion(search.budget)
 
 
-def _by_windows(listing: Listing, windows: Windows) -> None:
-    search, problem, step = windows.search, windows.problem, windows.step
-    low = search.best if problem.objective else windows.lowest
-    width = step
-    while low is not None and not listing.full and (windows.highest is None or low <= windows.highest):
-        high = low + width - step
-        held: list[Point] = []
-        for batch in windows.points(low, high, eager=listing.wanted is not None):
-            if high == low:
-                for point in batch:
-                    listing.add(search, point)
-            else:
-                held += batch
-            if listing.full or len(held) > 2 * (listing.wanted or 0) + _SURPLUS:
-                width = max(step, round_down(width / 4, step))
-                break
-        else:
-            for point in sorted(held, key=problem.value_at):
-                listing.add(search, point)
-            if listing.wanted is None or not problem.objective:
-                break
-            low, width = high + step, 2 * width
-            if windows.highest is None and width > step * 2**12:
-                raise NotEnumerableError("enumeration cannot tell whether more solutions exist; use method 'auto'")
-    listing.complete = True
+def _by_enumeration(listing: Listing, search: Search, even_with_rest: bool) -> bool:
+    """Return False, with nothing done, if each point would need a solve of its own and that is not wanted."""
+    presolved = presolve(search.problem, search.budget, keep_every_point=True)
+    if presolved.contradiction is not None:
+        return True
+    outer = search.restore
+    search = replace(search, problem=presolved.problem, restore=lambda point: outer(presolved.restore(point)))
+    outline = whole_outline(presolved.problem, search.budget, with_deviations=True)
+    if outline.rest.variables and not even_with_rest:
+        return False
+    completer = Completer(outline, search, solve_part)
+    for point in points_by_cost(search, outline, completer, listing.wanted):
+        listing.proof = "numerical" if completer.proof == "numerical" else listing.proof
+        listing.add(search, point)
+        if listing.full:
+            break
+    return True
 
 
-def _by_exclusion(listing: Listing, method: Method, options: SolveOptions) -> None:
+def _by_exclusion(listing: Listing, search: Search, method: Method, options: SolveOptions) -> bool:
     """Lawler's procedure: take the best of the open parts, and split what else that part holds."""
-    search = listing.search
     root = rounded(search.findings.problem)
     if listing.wanted is None and root.objective and search.best is not None:
         optimal = Constraint(root.fresh_row_name("optimal"), root.objective, "<=", search.best - root.constant)
         root = root.with_rows(optimal) if all(root.variables[name].integer for name in root.objective) else root
     order = itertools.count()
-    original = replace(search, restore=lambda point: point)
+    original = search.at_source()
     first = search.findings.point
     parts: list[tuple[Fraction, bool, int, Problem, Point | None]] = [
         (root.constant if search.best is None else search.best, first is None, next(order), root, first)
@@ -121,9 +127,11 @@ def _by_exclusion(listing: Listing, method: Method, options: SolveOptions) -> No
             break
         if point is None:
             inner = Search.of(part, search.budget)
-            verdict = method(inner, replace(options, gap=Fraction(0), start=None))
+            verdict = method(inner, replace(options, gap=Fraction(0), start=None, certify=False))
             if verdict.proof is None:
-                return
+                return False
+            for warning in inner.findings.warnings:
+                search.warn(warning)
             listing.proof = "numerical" if verdict.proof == "numerical" else listing.proof
             if inner.best is not None:
                 heapq.heappush(parts, (inner.best, False, next(order), part, inner.findings.point))
@@ -131,7 +139,7 @@ def _by_exclusion(listing: Listing, method: Method, options: SolveOptions) -> No
             listing.add(original, point)
             for rest in _without(part, point):
                 heapq.heappush(parts, (value, True, next(order), rest, None))
-    listing.complete = True
+    return True
 
 
 def _without(part: Problem, point: Point) -> Iterator[Problem]:

@@ -36,7 +36,7 @@ def as_near_miss(problem: Problem, point: Point) -> tuple[Point, Violation] | No
 
 def find_near_miss(problem: Problem, budget: Budget) -> tuple[Point, Violation] | None:
     """Ask SCIP briefly for a point of the model, with the rows that look rounded a little wider."""
-    plain = without_congruences(problem)
+    plain = without_congruences(problem.minimising())
     rows = [_widened(row) if _looks_rounded(row) else row for row in plain.constraints]
     if rows != list(plain.constraints) and not has_crossed_bounds(plain):
         with suppress(BackendError):

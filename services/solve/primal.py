@@ -1,7 +1,6 @@
 """What the primal methods share: a first feasible point, the record of improvements, and the linear bound."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 from services.groups.primal.tableau import IntegerTableau
@@ -11,10 +10,12 @@ from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import Problem, combine
 from services.presolve.propagation import propagated
 from services.relaxation.warm_start import solve_linear
-from services.solve.methods import auto
-from services.solve.search import Search, SolveOptions, Verdict
+from services.solve.portfolio import solve_automatically
+from services.solve.search import Search, SolveOptions, Verdict, find_any_point
 
-_BOUND_SECONDS = 2.0
+# A linear bound that takes more work than this, in seconds' worth, is done without.
+_BOUND_WORK_SECONDS = 2.0
+# A longer list would swell the result, and nobody reads it.
 _IMPROVEMENTS_LISTED = 1000
 
 
@@ -49,8 +50,6 @@ class Ascent:
             return False
         self.point = point
         self.search.progress.report(stage=by)
-        if findings.bound is not None:
-            self.search.prove(findings.bound)
         return True
 
     def pivot(self, tableau: IntegerTableau, column: int, row: int) -> bool:
@@ -71,7 +70,7 @@ class Ascent:
 
     def bound_by(self, tableau: IntegerTableau) -> None:
         """If it is quick: prove a tableau's linear bound, and drop the columns that cost more than it can gain."""
-        with self.search.budget.attempt(_BOUND_SECONDS):
+        with self.search.budget.attempt(_BOUND_WORK_SECONDS):
             program = tableau.linear_program(tableau.entries[0])
             found = solve_linear(program, self.search.budget)
             if found.value is not None:
@@ -88,14 +87,11 @@ def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent]
         raise UnsupportedError(f"method {options.method!r} needs an all-integer model", field="options.method")
     if search.findings.point is None:
         search.progress.report(stage="first point")
-        feasibility = Search.of(search.problem.without_objective(), search.budget)
-        verdict = auto.solve(feasibility, replace(options, gap=Fraction(0), start=None))
-        if feasibility.findings.point is None:
+        if verdict := find_any_point(search, solve_automatically):
             return verdict
-        search.offer(feasibility.findings.point)
     problem = propagated(search.problem)
     assert problem is not None
-    ascent = Ascent(search, problem, _with_quotients(search))
+    ascent = Ascent(search, problem, dict(search.incumbent() or {}))
     root = solve_linear(problem, search.budget)
     if root.value is None:
         scale = common_denominator(root.ray.values())
@@ -107,13 +103,3 @@ def run_primal(search: Search, options: SolveOptions, improve: Callable[[Ascent]
         return Verdict("exact")
     search.warn("the method stalled without a proof; to finish, give the solution as start to method 'auto'")
     return Verdict(None)
-
-
-def _with_quotients(search: Search) -> dict[str, Fraction]:
-    """The incumbent, with the integer that each congruence gained as an equation."""
-    point = dict(search.findings.point or {})
-    for row in search.problem.constraints:
-        for name in row.terms.keys() - point.keys():
-            known = sum(value * point[other] for other, value in row.terms.items() if other != name)
-            point[name] = (row.rhs - known) / row.terms[name]
-    return point

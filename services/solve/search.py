@@ -1,7 +1,8 @@
 """What every solve method is given, and what it returns.
 
 A method is a function `(Search, SolveOptions) -> Verdict`. It offers the points that it finds and the
-bounds that it proves as it goes, so that whatever ends it early loses nothing.
+bounds that it proves as it goes, so that whatever ends it early loses nothing. It counts its work on the
+search's budget, and a scheduler may pause it wherever it does.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from services.backends.mip import Backend
 from services.model.budget import Budget, Progress
 from services.model.certificates import Certificate
 from services.model.check import Violation, is_feasible
-from services.model.mapping import Reformulation, without_congruences
+from services.model.mapping import Reformulation, quotients_at, without_congruences
 from services.model.numbers import ZERO
 from services.model.problem import Point, Problem
 from services.model.rounding import rounded_bound
@@ -23,11 +24,14 @@ Proof = Literal["certificate", "exact", "numerical"]
 
 @dataclass(frozen=True, slots=True)
 class SolveOptions:
+    """Without `certify`, no work is spent on bringing a certificate back through presolve."""
+
     method: str = "auto"
     backend: Backend | None = None
     start: Point | None = None
     gap: Fraction = ZERO
     solutions: int | Literal["all"] | None = None
+    certify: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,11 +39,13 @@ class Verdict:
     """How a method ended: with a proof that nothing beats the incumbent, or that the model is unbounded.
 
     With no incumbent, the first means infeasible. With no `proof`, the method ended and claims nothing.
+    `doubt` says why it claims nothing, or why its numerical claim may be wrong.
     """
 
     proof: Proof | None
     certificate: Certificate | None = None
     unbounded: bool = False
+    doubt: str | None = None
 
     def without_certificate(self) -> "Verdict":
         """The same claim about a model in other variables, to which the certificate does not apply."""
@@ -53,13 +59,29 @@ class GapClosed(Exception):  # noqa: N818
     """The incumbent is as near to the bound as the caller asked for."""
 
 
+@dataclass(frozen=True, slots=True)
+class Credit:
+    """The method that proved an answer, or else found its point, as the result names it."""
+
+    method: str
+    reason: str = ""
+    backend: Backend | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ClaimedBound:
+    """A bound on a back end's word, with what makes that word doubtful."""
+
+    value: Fraction
+    doubt: str | None = None
+
+
 @dataclass
 class Findings:
-    """All that is known so far about a minimisation model.
+    """All that is known so far about a minimisation model, shared by every method that works on it.
 
-    `bound` is proved, and `claimed_bound` is a back end's word. `near_miss` is a point that a back end
-    accepts and exact arithmetic does not. `extras` are more fields for the result, such as a tree.
-    `sign` turns a value into the user's sense.
+    `bound` is proved. `near_miss` is a point that a back end accepts and exact arithmetic does not. `extras` are
+    more fields for the result, such as a tree. `sign` turns a value into the user's sense.
     """
 
     problem: Problem
@@ -69,12 +91,42 @@ class Findings:
     point: dict[str, Fraction] | None = None
     value: Fraction | None = None
     bound: Fraction | None = None
-    claimed_bound: Fraction | None = None
+    claimed: ClaimedBound | None = None
     near_miss: tuple[Point, Violation] | None = None
-    method: str = ""
-    reason: str = ""
+    credit: Credit | None = None
     warnings: list[str] = field(default_factory=list)
     extras: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def best_bound(self) -> ClaimedBound | None:
+        """The better of the two bounds. A claim that the incumbent refutes does not count."""
+        claimed, proved = self.claimed, self.bound if self.problem.objective else self.problem.constant
+        believed = claimed is not None and (self.value is None or claimed.value <= self.value)
+        if claimed is not None and believed and (proved is None or claimed.value > proved):
+            return claimed
+        return None if proved is None else ClaimedBound(proved)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the incumbent has reached a proved bound."""
+        proved = self.bound if self.problem.objective else self.problem.constant
+        return self.value is not None and proved is not None and proved >= self.value
+
+    def changed(self) -> None:
+        """Pass the news on. Raises `GapClosed` if that is all the caller asked for."""
+        self.on_change()
+        bound = self.best_bound if self.gap else None
+        if bound is not None and self.value is not None and 0 < relative_gap(self.value, bound.value) <= self.gap:
+            raise GapClosed
+
+
+@dataclass
+class Track:
+    """One method's own progress: its best bound, its work when that last rose, and the work that it expects."""
+
+    bound: Fraction | None = None
+    gained_at: float = 0.0
+    expected_work: float | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +138,9 @@ class Search:
     progress: Progress[Any]
     findings: Findings
     restore: Callable[[Point], Point]
+    credit: Credit | None = None
+    track: Track = field(default_factory=Track)
+    reformulated: bool = False
 
     @staticmethod
     def of(problem: Problem, budget: Budget, progress: Progress[Any] | None = None) -> "Search":
@@ -101,45 +156,82 @@ class Search:
 
     def through(self, change: Reformulation) -> "Search":
         """The same search in other variables."""
-        return replace(self, problem=change.problem, restore=lambda point: self.restore(change.restore(point)))
+        return replace(
+            self, problem=change.problem, restore=lambda point: self.restore(change.restore(point)), reformulated=True
+        )
 
     def on(self, problem: Problem) -> "Search":
         """The same search on a model with the same objective, and with these variables or more."""
         return replace(self, problem=problem)
 
+    def at_source(self) -> "Search":
+        """The same search, for points in the variables of the findings' model."""
+        return replace(self, restore=lambda point: point)
+
     @property
     def best(self) -> Fraction | None:
         return self.findings.value
+
+    def incumbent(self) -> Point | None:
+        """The best point so far in this search's variables, unless a reformulation hides them."""
+        point, source = self.findings.point, self.findings.problem
+        if point is None or self.reformulated:
+            return None
+        quotients = [name for name in self.problem.variables if name not in point]
+        return {**point, **dict(zip(quotients, quotients_at(source, point), strict=True))} if quotients else point
 
     def offer(self, point: Point, *, on_ties: bool = False) -> bool:
         """Check a point exactly, and keep it if it is the best so far. Return whether it is feasible."""
         findings = self.findings
         restored = self.restore(point)
+        self.budget.work += 20 + 2 * len(restored) + findings.problem.nonzeros / 2
         if not is_feasible(findings.problem, restored):
             return False
         value = findings.problem.value_at(restored)
         if findings.value is None or value < findings.value or (on_ties and value == findings.value):
-            findings.point, findings.value = dict(restored), value
-            findings.on_change()
+            findings.point, findings.value, findings.credit = dict(restored), value, self.credit or findings.credit
+            findings.changed()
         return True
 
     def prove(self, bound: Fraction) -> None:
-        """Record that no point better than the incumbent is below `bound`. May raise `GapClosed`."""
+        """Record that no point better than the incumbent is below `bound`."""
         findings = self.findings
-        bound = rounded_bound(self.problem, bound)
+        bound = self._tracked(bound)
         if findings.bound is None or bound > findings.bound:
             findings.bound = bound
-            findings.on_change()
-        if findings.value is not None and 0 < relative_gap(findings.value, findings.bound) <= findings.gap:
-            raise GapClosed
+            findings.changed()
 
-    def choose(self, method: str, reason: str) -> None:
-        self.findings.method, self.findings.reason = method, reason
-        self.progress.report(method=method)
+    def claim(self, bound: Fraction, doubt: str | None = None) -> None:
+        """The same on a back end's word."""
+        findings = self.findings
+        bound, earlier = self._tracked(bound), findings.claimed
+        if earlier is None or bound > earlier.value or (findings.value is not None and earlier.value > findings.value):
+            findings.claimed = ClaimedBound(bound, doubt)
+            findings.changed()
+
+    def _tracked(self, bound: Fraction) -> Fraction:
+        bound, track = rounded_bound(self.problem, bound), self.track
+        if track.bound is None or bound > track.bound:
+            track.bound, track.gained_at = bound, self.budget.work
+        return bound
 
     def warn(self, message: str) -> None:
         if message not in self.findings.warnings:
             self.findings.warnings.append(message)
+
+
+def find_any_point(search: Search, method: Callable[[Search], Verdict]) -> Verdict | None:
+    """Get an incumbent by running a method without the objective. If there is none to get, return its verdict."""
+    if search.best is not None:
+        return None
+    feasibility = Search.of(search.problem.without_objective(), search.budget)
+    verdict = method(feasibility)
+    for warning in feasibility.findings.warnings:
+        search.warn(warning)
+    if feasibility.findings.point is None:
+        return verdict
+    search.offer(feasibility.findings.point)
+    return None
 
 
 def relative_gap(value: Fraction, bound: Fraction) -> Fraction:

@@ -1,26 +1,27 @@
 """Solving a model: run a method, and turn what it found into an answer in the user's terms."""
 
-import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
+from services.backends.mip import Backend
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.certificates import Certificate, Farkas, Obstruction, Ray, Rounding, Tree
 from services.model.check import Violation
 from services.model.numbers import approximate
+from services.model.pacing import Pacer
 from services.model.problem import Constraint, Point, Problem
 from services.solve.infeasibility import minimal_conflict, part_of, short_certificate
 from services.solve.listing import Listing, list_solutions
 from services.solve.methods import find_method
 from services.solve.near_miss import find_near_miss
-from services.solve.search import GapClosed, Proof, Search, SolveOptions, Verdict, relative_gap
+from services.solve.search import Credit, GapClosed, Proof, Search, SolveOptions, Verdict, relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
-_SECONDS_BETWEEN_KEEPS = 0.05
-_CONFLICT_TREE_SECONDS = 0.5
+# A tree for a conflict alone is an extra, and gets this much work, in seconds' worth.
+_CONFLICT_TREE_WORK_SECONDS = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,7 @@ class Answer:
     status: Status
     method: str
     reason: str = ""
+    backend: Backend | None = None
     objective: Fraction | None = None
     bound: Fraction | None = None
     gap: Fraction | None = None
@@ -54,9 +56,13 @@ def solve(
 ) -> Answer:
     """Solve any model. A limit gives an answer with `stopped_by`, never an exception.
 
-    With `explain`, an infeasible model also gets a certificate and a conflict, where those are quick.
+    With `explain`, certificates are brought back through presolve, and an infeasible model gets a short one and
+    a conflict, where those are quick.
     """
-    return _Run(problem, options or SolveOptions(), budget or Budget(), progress).finish(explain)
+    options = options or SolveOptions()
+    return _Run(problem, replace(options, certify=options.certify and explain), budget or Budget(), progress).finish(
+        explain
+    )
 
 
 class _Run:
@@ -66,7 +72,6 @@ class _Run:
         self.problem, self.options, self.budget, self.progress = problem, options, budget, progress
         self.search = Search.of(problem, budget, progress)
         self.findings = self.search.findings
-        self.findings.method = options.method
         self.verdict = Verdict(None)
         self.listing = None
         if options.solutions is None:
@@ -77,13 +82,13 @@ class _Run:
         if progress is not None:
             self.findings.on_change = self._publish
         self._kept_value: Fraction | None = None
-        self._next_keep = 0.0
+        self._pacer = Pacer()
 
     def finish(self, explain: bool) -> Answer:
         try:
-            if self.options.start is not None:
-                replace(self.search, restore=lambda point: point).offer(self.options.start)
             with suppress(GapClosed):
+                if self.options.start is not None:
+                    self.search.at_source().offer(self.options.start)
                 self._search()
         except Stopped as stop:
             return replace(self._answer(), stopped_by=stop.reason)
@@ -106,25 +111,25 @@ class _Run:
 
     def _publish(self) -> None:
         """Show the figures, and hand over the answer: at once for a better point, else at a modest rate."""
-        now = time.monotonic()
-        if self.progress is not None and (now >= self._next_keep or self.findings.value != self._kept_value):
+        pace = self._pacer.when_due if self.findings.value == self._kept_value else self._pacer.now
+        pace(self._keep)
+
+    def _keep(self) -> None:
+        if self.progress is not None:
             answer = self._answer()
             found = {} if answer.solutions is None else {"solutions": len(answer.solutions)}
-            self.progress.report(objective=approximate(answer.objective), bound=approximate(answer.bound), **found)
+            figures = {"objective": approximate(answer.objective), "bound": approximate(answer.bound), **found}
+            self.progress.report(method=answer.method, **figures)
             self.progress.keep(answer)
             self._kept_value = self.findings.value
-            self._next_keep = time.monotonic() + max(_SECONDS_BETWEEN_KEEPS, 20 * (time.monotonic() - now))
 
     def _answer(self) -> Answer:
         findings, verdict, sign = self.findings, self.verdict, self.problem.sign
-        value, point = findings.value, findings.point
-        proved = findings.bound if self.problem.objective else findings.problem.constant
-        if verdict.proof is None and value is not None and proved is not None and proved >= value:
+        value, point, known = findings.value, findings.point, findings.best_bound
+        if verdict.proof is None and findings.closed:
             verdict = Verdict("exact")
-        bound = proved
-        claimed = findings.claimed_bound
-        if claimed is not None and (value is None or claimed <= value) and (bound is None or claimed > bound):
-            bound = claimed
+        bound = None if known is None else known.value
+        credit = findings.credit or Credit(self.options.method)
         status: Status
         if verdict.proof is None:
             status = "unknown" if point is None else "feasible"
@@ -134,6 +139,10 @@ class _Run:
             status, bound = "infeasible" if point is None else "optimal", value
         certificate = self._in_user_terms(verdict.certificate)
         warnings = list(findings.warnings)
+        if verdict.proof is None and known is not None and known.doubt is not None:
+            warnings.append(
+                f"the bound is a back end's word, was not confirmed exactly, and may be wrong: {known.doubt}"
+            )
         near_miss = findings.near_miss if point is None else None
         if near_miss is not None:
             warnings.append(
@@ -145,8 +154,9 @@ class _Run:
         )  # no certificate covers a list
         return Answer(
             status=status,
-            method=findings.method,
-            reason=findings.reason,
+            method=credit.method if self.options.method == "auto" else self.options.method,
+            reason=credit.reason,
+            backend=credit.backend,
             objective=None if value is None else sign * value,
             bound=None if bound is None else sign * bound,
             gap=None if value is None or bound is None else relative_gap(value, bound),
@@ -200,7 +210,7 @@ class _Run:
         certificate = short_certificate(part, self.budget)
         if certificate is None:
             run = _Run(part_of(self.problem, conflict), SolveOptions("branch-and-bound"), self.budget, None)
-            with self.budget.attempt(_CONFLICT_TREE_SECONDS):
+            with self.budget.attempt(_CONFLICT_TREE_WORK_SECONDS):
                 certificate = run.finish(explain=False).certificate
         if isinstance(certificate, Tree) and not _has_own_names(certificate, self.problem):
             certificate = None

@@ -46,7 +46,7 @@ class Grid:
 
 
 def require_grid(problem: Problem) -> Grid:
-    grid = _declared_grid(problem) or find_grid(problem)
+    grid = stated_grid(problem)
     if grid is None:
         raise UnsupportedError(
             "method 'kronecker' needs integers that form a table X, with the same equations on each row (XA = C) and "
@@ -54,6 +54,11 @@ def require_grid(problem: Problem) -> Grid:
             field="options.method",
         )
     return grid
+
+
+def stated_grid(problem: Problem) -> Grid | None:
+    """The table that a model declares, or else one that its equations show."""
+    return _declared_grid(problem) or find_grid(problem)
 
 
 def _declared_grid(problem: Problem) -> Grid | None:

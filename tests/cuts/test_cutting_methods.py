@@ -7,9 +7,9 @@ from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.budget import Budget
 from services.model.rounding import rounded
-from services.solve.exact_gomory import GomoryCutter
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
+from services.solve.tree.exact_gomory import GomoryCutter
 from tests.cuts.jobs import run
 from tests.cuts.test_families import knapsack_case
 from tests.support import data, oracle

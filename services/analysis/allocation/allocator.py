@@ -6,36 +6,38 @@ Algorithms", 5.4, which writes it in a Kronecker basis and hands it to a MIP sol
 and turns to the programs only for what that leaves open.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
 from services.analysis.allocation.baskets import Pool
-from services.analysis.allocation.by_program import solve_exactly, solve_with_backend
+from services.analysis.allocation.by_program import solve_as_program
 from services.analysis.allocation.by_totals import TotalsSearch
 from services.analysis.allocation.filling import Filler
 from services.analysis.allocation.incumbent import Incumbent
 from services.analysis.allocation.instance import Instance, in_trade_terms
 from services.analysis.allocation.totals import Totals, best_totals
-from services.backends.mip import Backend
 from services.exact.integer import Matrix
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.numbers import approximate
+from services.model.pacing import Pacer
+from services.solve.scheduling.task import Task
 from services.solve.search import Proof
 from services.trade import Trade, pro_rata
 
 AllocationMethod = Literal["auto", "kronecker"]
 
-_FIRST_SECONDS = 0.5
-_SECONDS_PER_CELL = 2e-4
-_FIRST_NODES = 300
+# Solving by totals goes first for this much work, in seconds' worth, and so much more for each cell. After that
+# it alternates with local improvement, in rounds that grow by this factor.
+_FIRST_WORK_SECONDS = 0.5
+_WORK_SECONDS_PER_CELL = 2e-4
 _GROWTH = 5
-_EXACT_CELLS = 60
-_KRONECKER_CELLS = 2_500
-_PROGRAM_CELLS = 50_000
-_SECONDS_BETWEEN_KEEPS = 0.2
+# From its second round on, it and the programs take turns of this much work.
+_TURN_WORK = 50_000
+# Most trades end sooner than this, and are spared writing an answer twice.
+_FIRST_KEEP_SECONDS = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +51,7 @@ class Allocation:
     method: str
     tabled: list[str] | None
     stopped_by: StopReason | None = None
+    warnings: Sequence[str] = ()
 
 
 def allocate(
@@ -59,28 +62,27 @@ def allocate(
     incumbent = Incumbent(
         instance, [Totals((pool.extremes(size),)) for size in instance.sizes], set(), _pro_rata_table(instance)
     )
-    next_keep = _SECONDS_BETWEEN_KEEPS
+    pacer = Pacer(_FIRST_KEEP_SECONDS)
 
-    def publish(*, now: bool = False) -> None:
-        nonlocal next_keep
+    def keep() -> None:
+        if progress is not None:
+            progress.keep(_answer(trade, incumbent, None))
+
+    def publish() -> None:
         if progress is not None:
             progress.report(
                 objective=approximate(incumbent.score[0] * instance.unit),
                 bound=approximate(incumbent.bound * instance.unit),
             )
-            if now or budget.elapsed >= next_keep:
-                started = budget.elapsed
-                progress.keep(_answer(trade, incumbent, None))
-                next_keep = budget.elapsed + max(_SECONDS_BETWEEN_KEEPS, 10 * (budget.elapsed - started))
+            pacer.when_due(keep)
 
     incumbent.on_change = publish
     try:
         if method == "auto":
-            _take_turns(incumbent, budget, lambda: publish(now=True))
+            _take_turns(incumbent, budget, lambda: pacer.now(keep))
         elif not incumbent.closed:
-            publish(now=True)
-            if not solve_with_backend(incumbent, "highs", True, None, budget):
-                solve_exactly(incumbent, budget)
+            pacer.now(keep)
+            solve_as_program(incumbent, budget, kronecker_only=True)
     except Stopped as stop:
         return _answer(trade, incumbent, stop.reason)
     return _answer(trade, incumbent, None if incumbent.closed else budget.stop_reason() or "time")
@@ -95,30 +97,33 @@ def _pro_rata_table(instance: Instance) -> Matrix:
     return table
 
 
-def _take_turns(incumbent: Incumbent, budget: Budget, before_backend: Callable[[], None]) -> None:
-    """Give each way of solving a turn, each round longer than the last, until one closes the gap."""
+def _take_turns(incumbent: Incumbent, budget: Budget, before_programs: Callable[[], None]) -> None:
+    """Solve by totals, and if its first round leaves a gap, as a program too, until one of them closes it."""
     instance = incumbent.instance
-    cells = len(instance.sizes) * len(instance.prices)
-    filler = Filler(instance, budget)
-    by_totals = TotalsSearch(incumbent, filler, budget)
-    programs: list[tuple[Backend, bool]] = [("scip", False)] * (cells <= _PROGRAM_CELLS)
-    programs += [("highs", True)] * (cells <= _KRONECKER_CELLS)
-    seconds, nodes = _FIRST_SECONDS + cells * _SECONDS_PER_CELL, _FIRST_NODES
-    while not incumbent.closed:
-        with budget.attempt(seconds):
-            by_totals.run()
-        if not incumbent.closed:
-            _improve(incumbent, filler, seconds, budget)
-        if not incumbent.closed and (cells <= _EXACT_CELLS or not programs):
+    rounds = 0
+
+    def by_totals(budget: Budget) -> None:
+        nonlocal rounds
+        filler = Filler(instance, budget)
+        search = TotalsSearch(incumbent, filler, budget)
+        seconds = _FIRST_WORK_SECONDS + len(instance.sizes) * len(instance.prices) * _WORK_SECONDS_PER_CELL
+        while not incumbent.closed:
             with budget.attempt(seconds):
-                solve_exactly(incumbent, budget)
-        for backend, kronecker in list(programs):
-            budget.check()
+                search.run()
             if not incumbent.closed:
-                before_backend()
-                if not solve_with_backend(incumbent, backend, kronecker, nodes, budget):
-                    programs.remove((backend, kronecker))
-        seconds, nodes = seconds * _GROWTH, min(nodes * _GROWTH, 2**30)
+                _improve(incumbent, filler, seconds, budget)
+            rounds, seconds = rounds + 1, seconds * _GROWTH
+
+    def by_program(budget: Budget) -> None:
+        before_programs()
+        solve_as_program(incumbent, budget, kronecker_only=False)
+
+    with Task(by_totals, budget) as totals, Task(by_program, budget) as program:
+        while not incumbent.closed:
+            totals.advance(_TURN_WORK)
+            if rounds and not incumbent.closed and not program.done:
+                program.advance(_TURN_WORK)
+            budget.spend(0)
 
 
 def _improve(incumbent: Incumbent, filler: Filler, seconds: float, budget: Budget) -> None:
@@ -144,4 +149,5 @@ def _answer(trade: Trade, incumbent: Incumbent, stopped_by: StopReason | None) -
         method=incumbent.method,
         tabled=[names[account] for account in sorted(incumbent.tabled)] if incumbent.basis == "certificate" else None,
         stopped_by=None if incumbent.closed else stopped_by,
+        warnings=list(incumbent.warnings),
     )

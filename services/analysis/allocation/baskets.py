@@ -14,8 +14,8 @@ from services.exact.integer import Vector, dot
 from services.model.budget import Budget
 from services.model.numbers import ONE
 from services.model.problem import Constraint, Problem, Variable
-from services.solve.exact_search import exact_search
 from services.solve.search import Search
+from services.solve.tree.exact_search import exact_search
 from services.trade import pro_rata
 
 _TABLE_BITS = 2**29

@@ -1,25 +1,23 @@
 """Solving the allocation as a mixed-integer program, plain or in the Kronecker basis."""
 
 import math
-from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 
 from services.analysis.allocation.incumbent import Incumbent
-from services.analysis.allocation.models import as_grid, objective_unit, table_at, whole_model
-from services.backends.mip import Backend, MipOptions, solve_mip
-from services.backends.translate import BackendError
-from services.lattice.reformulation.kronecker_model import reformulate_grid
+from services.analysis.allocation.models import as_grid, integers_at, objective_unit, table_at, whole_model
 from services.model.budget import Budget
-from services.model.certificates import Obstruction
-from services.model.check import is_feasible
-from services.model.mapping import Reformulation, substitute
 from services.model.problem import Constraint, Problem
-from services.solve.exact_search import exact_search
+from services.solve.claims import decide
+from services.solve.portfolio import backend_entrant, kronecker_entrant
+from services.solve.repair import repair
 from services.solve.search import Search
+from services.solve.tree.exact_search import exact_entrants
 
-_TOLERANCE = 1e-6
-_HANDOVER_SECONDS = 0.3
+# Up to so many cells, the exact search has a share of the work, the Kronecker basis is worth building, and a
+# back end is worth starting.
+_EXACT_CELLS = 60
+_KRONECKER_CELLS = 2_500
+_BACKEND_CELLS = 50_000
 
 
 def _model(incumbent: Incumbent) -> Problem:
@@ -34,56 +32,33 @@ def _model(incumbent: Incumbent) -> Problem:
     return problem.with_rows(Constraint("bound", problem.objective, ">=", floor))
 
 
-def solve_exactly(incumbent: Incumbent, budget: Budget) -> None:
-    """The exact search. It may be interrupted."""
-    instance = incumbent.instance
-    problem = _model(incumbent)
-    search = Search.of(
-        problem.with_rows(
-            Constraint("better", problem.objective, "<=", Fraction(incumbent.score[0] - 1, objective_unit(instance)))
-        ),
-        budget,
-    )
-    search.findings.on_change = lambda: (
-        incumbent.offer(table_at(instance, point)) if (point := search.findings.point) else None
-    )
-    exact_search(search)
-    incumbent.method = "branch-and-bound"
-    incumbent.prove(incumbent.score[0], "exact")
-
-
-def solve_with_backend(
-    incumbent: Incumbent, backend: Backend, kronecker: bool, nodes: int | None, budget: Budget
-) -> bool:
-    """Return False if the back end cannot take the model."""
+def solve_as_program(incumbent: Incumbent, budget: Budget, *, kronecker_only: bool) -> None:
+    """Run the methods for general models to the end, from the incumbent as it stands now."""
     instance, problem = incumbent.instance, _model(incumbent)
-    change = _in_kronecker_basis(incumbent, problem, budget) if kronecker else substitute(problem, {}, {})
-    shorter = replace(budget, seconds=budget.seconds - min(_HANDOVER_SECONDS, budget.seconds / 10))
-    with suppress(BackendError):
-        result = solve_mip(change.problem, MipOptions(backend, nodes=nodes, strict=True), shorter)
-        if result.point is not None:
-            point = change.restore({name: Fraction(round(value)) for name, value in result.point.items()})
-            integers = Problem(
-                {name: problem.variables[name] for name in problem.integers},
-                [row for row in problem.constraints if row.equation],
-            )
-            if is_feasible(integers, point):
-                incumbent.offer(table_at(instance, point))
-        if result.claim not in ("optimal", "stopped") or result.bound is None:
-            return result.claim == "stopped"
-        best = incumbent.score[0] / objective_unit(instance)
-        margin = _TOLERANCE * max(1.0, best)
-        if result.claim == "optimal" and abs(result.bound - best) <= margin:
-            incumbent.method = "kronecker" if kronecker else "ortools"
-            incumbent.prove(incumbent.score[0], "numerical")
-        elif result.bound <= best:
-            incumbent.prove(int(Fraction(result.bound - margin) * objective_unit(instance)), "numerical")
-        return result.claim == "stopped" or incumbent.closed
-    return False
+    cells, unit = len(instance.sizes) * len(instance.prices), objective_unit(instance)
+    search = Search.of(problem, budget)
+    findings = search.findings
+    if (start := repair(problem, integers_at(instance, incumbent.table), budget)) is not None:
+        search.offer(start)
 
+    def pass_on() -> None:
+        if findings.point is not None:
+            incumbent.offer(table_at(instance, findings.point))
+        if findings.bound is not None:
+            incumbent.prove(math.ceil(findings.bound * unit), "exact")
+        # A claim that reaches the incumbent waits for the verdict, which may overrule it.
+        claimed = findings.best_bound
+        if claimed is not None and claimed.doubt is None and claimed.value * unit <= incumbent.score[0] - 1:
+            incumbent.prove(math.floor(claimed.value * unit), "numerical")
+        if findings.credit is not None and findings.bound is not None and incumbent.closed:
+            incumbent.method = findings.credit.method
 
-def _in_kronecker_basis(incumbent: Incumbent, problem: Problem, budget: Budget) -> Reformulation:
-    outcome = reformulate_grid(problem, as_grid(incumbent.instance), budget)
-    if isinstance(outcome, Obstruction):
-        raise AssertionError("margins with equal sums always have a table")
-    return outcome.change
+    findings.on_change = pass_on
+    entrants = [kronecker_entrant(as_grid(instance), "highs")] * (kronecker_only or cells <= _KRONECKER_CELLS)
+    entrants += [backend_entrant("scip")] * (not kronecker_only and cells <= _BACKEND_CELLS)
+    exact_share = 1.0 if cells <= _EXACT_CELLS and not kronecker_only else 0.0
+    verdict = decide(search, [*entrants, *exact_entrants(problem, exact_share)])
+    incumbent.warnings += findings.warnings
+    if verdict.proof is not None and findings.credit is not None:
+        incumbent.method = "kronecker" if kronecker_only else findings.credit.method
+        incumbent.prove(incumbent.score[0], "numerical" if verdict.proof == "numerical" else "exact")

@@ -17,8 +17,8 @@ from services.analysis.allocation.totals import Totals, best_totals
 from services.exact.integer import dot
 from services.model.budget import Budget
 from services.model.problem import Point
-from services.solve.exact_search import exact_search
 from services.solve.search import Search
+from services.solve.tree.exact_search import exact_search
 
 _TRIES = 3
 _MORE_TRIES = 25

@@ -1,7 +1,7 @@
 """The best allocation and the best bound so far."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from services.analysis.allocation.instance import Instance
@@ -24,6 +24,7 @@ class Incumbent:
     bound: int = 0
     basis: Literal["certificate", "exact", "numerical"] = "certificate"
     method: str = "totals"
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def score(self) -> tuple[int, int]:

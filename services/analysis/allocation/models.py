@@ -22,6 +22,14 @@ def table_at(instance: Instance, point: Point) -> Matrix:
     ]
 
 
+def integers_at(instance: Instance, table: Matrix) -> dict[str, Fraction]:
+    """The integers of `whole_model` for an allocation."""
+    values = {cell(account, price): units for account, row in enumerate(table) for price, units in enumerate(row)}
+    for account, total in enumerate(instance.totals(table)):
+        values[f"total{account}"] = total - instance.fair_floor(account)
+    return {name: Fraction(value) for name, value in values.items()}
+
+
 def _margins(instance: Instance, accounts: Sequence[int]) -> Problem:
     """Each of these accounts gets its size, and no lot gives more than it has."""
     columns = range(len(instance.prices))

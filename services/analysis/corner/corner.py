@@ -96,6 +96,7 @@ class _Run:
         found = best_corrections(model, cone, self.budget, Progress(self.progress.report, keep))
         self._adopt(cone, found)
         answer.stopped_by = found.stopped_by
+        answer.warnings += found.warnings
         if answer.violated:
             answer.warnings.append("the solution is that of the cone, and breaks constraints that the cone drops")
         return None
@@ -109,6 +110,7 @@ class _Run:
             answer.status, answer.proof = "infeasible", "exact"
             return
         found = solve(self.problem.without_objective(), budget=self.budget, explain=False)
+        answer.warnings += found.warnings
         if found.solution is not None:
             answer.status, answer.proof, answer.solution = "unbounded", "exact", found.solution
         elif found.status == "infeasible":

@@ -9,6 +9,7 @@ Such a cone, and a lattice too large to reduce, is solved as a mixed-integer pro
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 from services.analysis.corner.cone import Cone
@@ -21,17 +22,22 @@ from services.model.mapping import Affine
 from services.model.numbers import ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, evaluate
 from services.projection.williams_hooker.forms import Congruence
-from services.solve.methods import ortools
-from services.solve.methods.branch_and_bound import branch_and_bound
-from services.solve.search import Proof, Search, SolveOptions, Verdict
+from services.solve.claims import decide
+from services.solve.portfolio import backend_entrant
+from services.solve.scheduling.entrant import Entrant
+from services.solve.search import Credit, Proof, Search, Verdict
 from services.solve.solver import Answer, solve
+from services.solve.tree.branch_and_bound import branch_and_bound
 
 CornerMethod = Literal["shortest-path", "lattice", "mixed-integer"]
 
 # A table and its two copies take 24 bytes for each element.
 LARGEST_GROUP = 10_000_000
+# Reducing a lattice of more dimensions takes longer than a back end needs for the cone itself.
 _LARGEST_LATTICE = 200
-_EXACT_SECONDS = 2.0
+# The exact search goes first for this much work, and then has this share beside a back end's 1.
+_EXACT_OPENING_WORK = 2_000_000
+_EXACT_SHARE = 0.1
 # A back end gains nothing from a bound wider than this, and loses precision.
 _WIDEST_DOMAIN = 100_000
 
@@ -45,6 +51,7 @@ class Found:
     proof: Literal["exact", "numerical"] | None = "exact"
     bound: Fraction = ZERO
     stopped_by: StopReason | None = None
+    warnings: Sequence[str] = ()
 
 
 Keep = Callable[[Found], None]
@@ -134,7 +141,7 @@ class _GroupSolver:
             values = None if findings.point is None else change.restore(findings.point)
             if verdict is None:
                 return Found("lattice", values, None, findings.bound or ZERO)
-            return Found("lattice", values, _without_certificate(verdict.proof))
+            return Found("lattice", values, _without_certificate(verdict.proof), warnings=findings.warnings)
 
         shown = None
 
@@ -146,10 +153,13 @@ class _GroupSolver:
 
         findings.on_change = show
         search.offer(dict.fromkeys(change.problem.variables, ZERO))
+        in_order = partial(branch_and_bound, order=list(change.problem.variables)[::-1])
+        entrants = [
+            backend_entrant("scip"),
+            Entrant(Credit("branch-and-bound"), in_order, _EXACT_SHARE, _EXACT_OPENING_WORK, exact=True),
+        ]
         try:
-            with self.budget.attempt(_EXACT_SECONDS):
-                return so_far(branch_and_bound(search, list(change.problem.variables)[::-1]))
-            return so_far(ortools.solve(search, SolveOptions()))
+            return so_far(decide(search, entrants))
         except Stopped as stop:
             return replace(so_far(), stopped_by=stop.reason)
 
@@ -174,7 +184,9 @@ def _by_program(problem: Problem, cone: Cone, budget: Budget, progress: Progress
         if (point := answer.solution) is not None:
             values = {side.name: (evaluate(side.terms, point) - side.rhs) % periods[side.name] for side in cone.sides}
         bound = ZERO if answer.bound is None else max(ZERO, answer.bound - apex)
-        return Found("mixed-integer", values, _without_certificate(answer.proof), bound, answer.stopped_by)
+        return Found(
+            "mixed-integer", values, _without_certificate(answer.proof), bound, answer.stopped_by, answer.warnings
+        )
 
     watching: Progress[Answer] = Progress(progress.report, lambda answer: progress.keep(as_found(answer)))
     return as_found(

@@ -8,11 +8,12 @@ from services.model.budget import Budget
 from services.model.certificates import Ray
 from services.model.numbers import ZERO
 from services.model.problem import Point, Problem, Terms, Variable, evaluate
-from services.solve.exact_search import exact_search
-from services.solve.methods.branch_and_bound import branch_and_bound
 from services.solve.search import Search
+from services.solve.tree.branch_and_bound import branch_and_bound
+from services.solve.tree.exact_search import exact_search
 
-_PLAIN_SECONDS = 0.5
+# The sets that are lifted are small, and plain branching nearly always ends within this much work.
+_PLAIN_FIRST_WORK = 500_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,10 +36,8 @@ def peak(problem: Problem, terms: Terms, budget: Budget) -> Peak | None:
     """None if the set is empty."""
     objective = {name: value for name, value in terms.items() if value}
     search = Search.of(replace(problem, objective=objective, sense="max", constant=ZERO), budget)
-    verdict = None
-    with budget.attempt(_PLAIN_SECONDS):
-        verdict = branch_and_bound(search)
-    if verdict is None and (verdict := exact_search(search)).unbounded and verdict.certificate is None:
+    verdict = exact_search(search, plain_first=_PLAIN_FIRST_WORK)
+    if verdict.unbounded and verdict.certificate is None:
         verdict = branch_and_bound(search)
     if search.findings.point is None:
         return None

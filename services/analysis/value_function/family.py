@@ -23,7 +23,7 @@ class Family:
         self.solves = 0
         self.numerical = False
         self.warnings: dict[str, None] = {}
-        self._method = "auto"
+        self._options = SolveOptions()
         self._programs: dict[tuple[Fraction, ...], LinearProgram] = {}
 
     def solve_at(self, changes: Mapping[str, Fraction]) -> Answer:
@@ -45,12 +45,12 @@ class Family:
         return Answer("optimal", "formula", objective=value, solution=point, proof="exact")
 
     def solve(self, problem: Problem) -> Answer:
-        """The answer may have `stopped_by`. A model that needed a back end once is not tried exactly again."""
+        """The answer may have `stopped_by`. The back end that won the first solve does all the others."""
         self.on_solve()
         self.solves += 1
-        answer = solve(problem, SolveOptions(self._method), self.budget, explain=False)
-        if answer.method == "ortools" and self.solves == 1:
-            self._method = answer.method
+        answer = solve(problem, self._options, self.budget, explain=False)
+        if answer.method == "ortools" and self.solves == 1 and answer.backend != "cp-sat":
+            self._options = SolveOptions("ortools", answer.backend)
         self.numerical |= answer.proof == "numerical"
         self.warnings.update(dict.fromkeys(answer.warnings if answer.near_miss is None else ()))
         return answer

@@ -48,9 +48,11 @@ SolutionCount = Annotated[
 
 
 class SolveOptions(Input):
-    method: Method = Field("auto", description="`auto` reads the model's structure and chooses.")
+    method: Method = Field("auto", description="`auto` presolves, and runs every method that suits the model.")
     backend: Literal["scip", "highs", "cp-sat"] | None = Field(
-        None, description="The OR-Tools solver, where one is used: SCIP unless given, and HiGHS for `kronecker`."
+        None,
+        description="The solver for `ortools`, `lattice` and `kronecker`: SCIP unless given, and HiGHS for the last. "
+        "For `auto`, the only one that it may use.",
     )
     start: dict[str, Number] | None = Field(None, description="A feasible point. Variables left out are zero.")
     gap: Number = Field(Fraction(0), description="Stop once the relative gap is at most this.")
@@ -77,8 +79,11 @@ class SolveResult(Result):
     bound: Number | None = None
     gap: Number | None = None
     proof: Proof | None = None
-    method: str | None = Field(None, description="The method that ran.")
-    reason: str = Field("", description="Why `auto` chose it.")
+    method: str | None = Field(
+        None, description="The method asked for. For `auto`, the one that proved the answer, or else found its point."
+    )
+    backend: Literal["scip", "highs", "cp-sat"] | None = Field(None, description="The solver that it used, if any.")
+    reason: str = Field("", description="How that method came to win.")
     solution: dict[str, Number] | None = None
     solutions: list[dict[str, Number]] | None = None
     complete: bool | None = Field(None, description="Whether `solutions` holds all that were asked for.")

@@ -174,8 +174,9 @@ class Enumeration:
         for nodes, vectors in walk_tree(tree, self.budget, best.estimate.split_level):
             done += nodes
             self.nodes += nodes
-            fraction = min(done / max(best.estimate.nodes, 1), 0.99)
-            remaining = (self.budget.elapsed - started) * (1 - fraction) / fraction if fraction else None
+            # An estimate that has been overrun says nothing about what is left.
+            fraction = done / best.estimate.nodes if 0 < done < best.estimate.nodes else None
+            remaining = fraction and (self.budget.elapsed - started) * (1 - fraction) / fraction
             self.progress.report(stage="full search", nodes=self.nodes, fraction=fraction, seconds_remaining=remaining)
             yield vectors
 

@@ -21,6 +21,7 @@ from services.presolve.equations import (
 )
 from services.presolve.implied_integers import with_implied_integers
 from services.presolve.propagation import propagated
+from services.structure.deviations import resting_values
 
 # LLL takes minutes beyond this many variables in one block.
 LARGEST_REDUCED_BLOCK = 500
@@ -109,7 +110,8 @@ def _solve_reduced(
 
 
 def _metric(problem: Problem, names: list[str], with_inequalities: bool) -> Metric:
-    slacks = _costly_slacks(problem)
+    """A paid deviation counts as one unit wide, however wide its bounds are: an optimum has it near one of them."""
+    slacks = resting_values(problem)
     widths: list[Fraction | None] = []
     centre = []
     for name in names:
@@ -138,18 +140,3 @@ def _metric(problem: Problem, names: list[str], with_inequalities: bool) -> Metr
         [unbounded * size if width is None else width for width, size in zip(widths, sizes, strict=True)]
     )
     return Metric(weights, centre, forms)
-
-
-def _costly_slacks(problem: Problem) -> dict[str, Fraction]:
-    """The slacks that the objective pushes towards a bound, and that bound. They will end up near it."""
-    costs = problem.minimising().objective
-    slacks = {}
-    for row in problem.constraints:
-        paid = [name for name in row.terms if name in costs]
-        if row.equation and len(paid) <= 2 < len(row.terms) - len(paid):
-            for name in paid:
-                variable = problem.variables[name]
-                bound = variable.lower if costs[name] > 0 else variable.upper
-                if bound is not None and abs(row.terms[name]) <= min(map(abs, row.terms.values())):
-                    slacks[name] = bound
-    return slacks

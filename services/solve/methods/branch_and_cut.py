@@ -16,11 +16,11 @@ from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.problem import Point
 from services.relaxation.warm_start import warm_tableau
-from services.solve.methods.branch_and_bound import branch_and_bound
-from services.solve.recession import find_recession
-from services.solve.root_cuts import run_root
 from services.solve.search import Search, SolveOptions, Verdict
-from services.solve.tree_search import TreeSearch
+from services.solve.tree.branch_and_bound import branch_and_bound
+from services.solve.tree.recession import find_recession
+from services.solve.tree.root_cuts import run_root
+from services.solve.tree.tree_search import TreeSearch
 
 _ROOT_SECONDS = 2.0
 # Separation at nodes gets this share of the tree's work.

@@ -14,10 +14,10 @@ from services.exact.tableau import OBJECTIVE
 from services.model.problem import Problem
 from services.model.rounding import rounded_bound
 from services.relaxation.warm_start import warm_tableau
-from services.solve.exact_gomory import GomoryCutter
-from services.solve.methods.branch_and_bound import branch_and_bound
-from services.solve.root_cuts import run_root
 from services.solve.search import Search, SolveOptions, Verdict
+from services.solve.tree.branch_and_bound import branch_and_bound
+from services.solve.tree.exact_gomory import GomoryCutter
+from services.solve.tree.root_cuts import run_root
 
 _ROOT_SECONDS = 5.0
 _GOMORY_SECONDS = 5.0

@@ -14,8 +14,13 @@ from services.groups.primal.tableau import IntegerTableau
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
+# With more new columns than this, a fresh tableau is the quicker one.
 _MOST_NEW_COLUMNS = 5000
-_IDLE_SECONDS = 15
+# The method gives up after this much work without a better point, for each nonzero of the model and at most.
+# A small model that has not moved by then is following an endless strip.
+_IDLE_WORK_PER_NONZERO = 50_000
+_MOST_IDLE_WORK = 15_000_000
+# The linear bound is tried after so many steps, and then each time that they have tripled.
 _FIRST_BOUND_AFTER = 8
 
 
@@ -39,8 +44,9 @@ def _work_on(ascent: Ascent, tableau: IntegerTableau) -> None:
     """Until the tableau is optimal, has stalled, or is better built afresh."""
     budget, extras = ascent.search.budget, ascent.search.findings.extras
     first_width, moved_at = tableau.width, budget.work
+    patience = min(_IDLE_WORK_PER_NONZERO * (ascent.problem.nonzeros + 1), _MOST_IDLE_WORK)
     steps, next_bound = 0, _FIRST_BOUND_AFTER
-    while not ascent.proved and budget.work < moved_at + _IDLE_SECONDS * 1e6:
+    while not ascent.proved and budget.work < moved_at + patience:
         bounds = compact(tableau)
         if not (improving := tableau.improving) or tableau.width > first_width + _MOST_NEW_COLUMNS:
             return

@@ -1,23 +1,23 @@
-"""The Kronecker reformulation, solved by one of OR-Tools' back ends."""
+"""The Kronecker reformulation, solved by a back end."""
 
-from dataclasses import replace
+from functools import partial
 
-from services.lattice.reformulation.kronecker_model import reformulate_grid
-from services.model.certificates import Obstruction
-from services.solve.methods import ortools
+from services.presolve.presolver import presolve
+from services.solve.portfolio import kronecker_entrant, solve_part, with_reserves
+from services.solve.presolving import through_presolve
 from services.solve.search import Search, SolveOptions, Verdict
-from services.structure.tables import Grid, require_grid
+from services.structure.tables import require_grid, stated_grid
 
 
 def solve(search: Search, options: SolveOptions) -> Verdict:
-    return solve_grid(search, require_grid(search.problem), options)
+    """Presolve could take a cell out of a table, so it runs only where the table does not show without it."""
 
+    def over_table(search: Search) -> Verdict:
+        if (table := stated_grid(search.problem)) is None:
+            return solve_part(search)
+        return with_reserves(search, partial(kronecker_entrant, table), options.backend or "highs")
 
-def solve_grid(search: Search, grid: Grid, options: SolveOptions) -> Verdict:
-    """HiGHS is the default here: SCIP is many times slower on these free integers."""
-    search.progress.report(stage="reformulation")
-    outcome = reformulate_grid(search.problem, grid, search.budget)
-    if isinstance(outcome, Obstruction):
-        return Verdict("exact")
-    chosen = replace(options, backend=options.backend or "highs")
-    return ortools.solve(search.through(outcome.change), chosen).without_certificate()
+    if stated_grid(search.problem) is None:
+        require_grid(presolve(search.problem, search.budget).problem)
+        return through_presolve(search, over_table, certify=options.certify)
+    return over_table(search)

@@ -1,16 +1,12 @@
-"""The lattice reformulation, solved by one of OR-Tools' back ends."""
+"""The lattice reformulation of the presolved model, solved by a back end."""
 
-from services.lattice.reformulation.reduced_basis import reformulate
-from services.model.certificates import Obstruction
-from services.solve.methods import ortools
+from functools import partial
+
+from services.solve.portfolio import lattice_entrant, with_reserves
+from services.solve.presolving import through_presolve
 from services.solve.search import Search, SolveOptions, Verdict
 
 
 def solve(search: Search, options: SolveOptions) -> Verdict:
-    search.progress.report(stage="reformulation")
-    outcome = reformulate(search.problem, search.budget)
-    if isinstance(outcome, Obstruction):
-        return Verdict("exact")
-    for warning in outcome.warnings:
-        search.warn(warning)
-    return ortools.solve(search.through(outcome.change), options).without_certificate()
+    method = partial(with_reserves, entrant_for=lattice_entrant, backend=options.backend or "scip")
+    return through_presolve(search, method, certify=options.certify)

@@ -1,7 +1,7 @@
 """Eliminate one variable at each level of a tree, and branch on the scenarios of that step."""
 
 from services.projection.williams_hooker.optimising import Minimiser
-from services.solve.methods.projection import run
+from services.solve.by_projection import run
 from services.solve.search import Search, SolveOptions, Verdict
 
 

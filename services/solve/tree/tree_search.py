@@ -16,8 +16,8 @@ from services.model.certificates import TreeNode
 from services.model.numbers import round_up
 from services.model.problem import Point
 from services.model.rounding import objective_step
-from services.solve.branching import Pseudocosts, narrow
 from services.solve.search import Search
+from services.solve.tree.branching import Pseudocosts, narrow
 
 # Past this many stored multipliers the tree is no longer kept for a certificate.
 _LARGEST_CERTIFICATE = 400_000

@@ -1,0 +1,1 @@
+"""Optimising and listing by lattice enumeration, one band of cost after another."""

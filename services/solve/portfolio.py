@@ -1,0 +1,198 @@
+"""Which methods suit a presolved model, and what share of the work each is due at first.
+
+These are guesses. The scheduler corrects them by each method's progress, and a wrong one costs a constant factor.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from services.backends.mip import TITLES, Backend
+from services.lattice.reformulation.kronecker_model import reformulate_grid
+from services.lattice.reformulation.reduced_basis import LARGEST_REDUCED_BLOCK, reformulate
+from services.model.certificates import Obstruction
+from services.model.problem import Problem
+from services.model.rounding import crossed_sides, rounded
+from services.solve.by_levels.bands import NotEnumerableError
+from services.solve.by_levels.optimising import optimise
+from services.solve.claims import ask_backend, decide
+from services.solve.presolving import through_presolve
+from services.solve.scheduling.entrant import Entrant
+from services.solve.search import Credit, Search, Verdict
+from services.solve.tree.branch_and_bound import branch_and_bound
+from services.solve.tree.exact_search import exact_entrants
+from services.structure.core import HARD_BITS, NOTABLE_BITS, Core
+from services.structure.reading import Structure, read_structure, weighted_table
+from services.structure.tables import Grid
+
+# A model of this size is often solved exactly, with a certificate, before a back end has warmed up.
+_SMALL_VARIABLES = 50
+_SMALL_NONZEROS = 600
+# With so few variables, that holds however narrow the rows are.
+_TINY_VARIABLES = 4
+# Beyond this size exact branching is a reserve, for when every back end has failed.
+_LARGEST_FOR_EXACT_SHARE = 150
+# Enumeration finds a point of a table with up to so many cells sooner than a back end does over its basis.
+_LARGEST_ENUMERATED_TABLE = 100
+
+# Shares of the work. Each of SCIP and HiGHS is many times quicker than the other on some ordinary models.
+# CP-SAT wins seldom, but then by far. It proves nothing where it must change the model, and only finds points.
+_BACKEND_SHARES: dict[Backend, float] = {"highs": 1.0, "scip": 1.0, "cp-sat": 0.3}
+_POINTS_ONLY_SHARE = 0.02
+_EXACT_SHARE = 0.05
+_OUTSIDER_SHARE = 0.2
+_FAVOURITE_SHARE = 16.0
+_REFORMULATION_SHARE = 4.0
+
+# Openings, in units of work. Most models end within one, and then pay nothing for the other methods.
+_EXACT_OPENING = 120_000
+_FAVOURITE_OPENING = 400_000
+_OUTSIDER_OPENING = 60_000
+_BACKEND_OPENINGS: dict[Backend, float] = {"highs": 400_000, "scip": 200_000, "cp-sat": 0}
+
+# The order of the openings. Exact branching takes two stages.
+_FIRST, _FAVOURITE, _RUNNER_UP, _SECOND_EXACT, _OUTSIDER, _BACKENDS = 0, 2, 3, 4, 6, 7
+
+
+def solve_automatically(search: Search, *, certify: bool = False, backend: Backend | None = None) -> Verdict:
+    """Presolve any model, and schedule all that suits each of its blocks. `backend` is the only one to use."""
+
+    def solve_block(block: Search) -> Verdict:
+        return decide(block, _entrants(block, backend))
+
+    problem = search.problem
+    if len(problem.integers) > _LARGEST_ENUMERATED_TABLE and weighted_table(problem):
+        # Presolve could take a cell out of the table, and a large one is worth more whole.
+        whole = rounded(problem)
+        return branch_and_bound(search) if crossed_sides(whole) else solve_block(search.on(whole)).without_certificate()
+    return through_presolve(search, solve_block, certify=certify)
+
+
+def solve_part(search: Search) -> Verdict:
+    """The same for a part that enumeration leaves, which is too small or too frequent to be worth more threads."""
+    threads, search.budget.threads = search.budget.threads, 1
+    try:
+        return solve_automatically(search)
+    finally:
+        search.budget.threads = threads
+
+
+def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
+    problem = search.problem
+    size = len(problem.variables)
+    structure = Structure(None, None) if size <= _TINY_VARIABLES else read_structure(problem, search.budget)
+    is_hard = structure.bits >= HARD_BITS
+    if size <= _SMALL_VARIABLES and problem.nonzeros <= _SMALL_NONZEROS:
+        exact = exact_entrants(problem, _EXACT_SHARE, _EXACT_OPENING, _SECOND_EXACT if is_hard else _FIRST)
+    else:
+        exact = exact_entrants(problem, _EXACT_SHARE if size <= _LARGEST_FOR_EXACT_SHARE else 0.0)
+    backends = [
+        entrant if only in (None, entrant.credit.backend) else replace(entrant, share=0.0)
+        for entrant in _backend_entrants(problem, is_hard)
+        if only in (None, entrant.credit.backend) or (only, entrant.credit.backend) == ("cp-sat", "scip")
+    ]
+    return [*_lattice_entrants(problem, structure, only), *backends, *exact]
+
+
+def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
+    beside = "the lattice methods" if is_hard else "the other methods"
+    discrete = all(variable.integer and variable.width is not None for variable in problem.variables.values())
+    return [
+        Entrant(
+            Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
+            partial(ask_backend, backend=backend),
+            share if discrete or backend != "cp-sat" else _POINTS_ONLY_SHARE,
+            _BACKEND_OPENINGS[backend] / (10 if is_hard else 1),
+            _BACKENDS + position,
+            scalable=backend == "cp-sat",
+        )
+        for position, (backend, share) in enumerate(_BACKEND_SHARES.items())
+    ]
+
+
+def _lattice_entrants(problem: Problem, structure: Structure, only: Backend | None) -> list[Entrant]:
+    core, table = structure.core, structure.table
+    if core is None and table is not None:
+        entrant = kronecker_entrant(table, only or "highs", f"its integers form {_described(table)}")
+        return [replace(entrant, share=_REFORMULATION_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE)]
+    if core is None or core.total_bits < NOTABLE_BITS:
+        return []
+    rows = f"{len(core.bits)} narrow row{'s' * (len(core.bits) != 1)}"
+    thin = f"about one integer point in 2^{core.total_bits:.0f} meets its {rows}"
+    ranked = []
+    enumeration = Entrant(
+        Credit("enumeration", f"{thin}, which defeats branching; enumeration steps through only those points"),
+        partial(_enumerate, core=core),
+        0.0,
+        exact=not core.outline.rest.variables,
+        scalable=True,
+    )
+    if table is not None:
+        reason = f"{thin}, and its integers form {_described(table)}"
+        ranked.append(kronecker_entrant(table, only or "highs", reason))
+    enumerates_first = table is None or (not problem.objective and len(problem.integers) <= _LARGEST_ENUMERATED_TABLE)
+    ranked.insert(0 if enumerates_first else 1, enumeration)
+    has_equations = any(row.equation for row in problem.constraints)
+    if table is None and has_equations and len(problem.integers) <= LARGEST_REDUCED_BLOCK:
+        ranked.append(
+            lattice_entrant(only or "scip", f"{thin}, so the model was rewritten over a reduced basis of them")
+        )
+    if core.total_bits < HARD_BITS and table is None:
+        return [replace(ranked[0], share=_OUTSIDER_SHARE, opening=_OUTSIDER_OPENING, stage=_OUTSIDER)]
+    return [
+        replace(ranked[0], share=_FAVOURITE_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
+        *(replace(entrant, share=1.0, opening=_OUTSIDER_OPENING, stage=_RUNNER_UP) for entrant in ranked[1:]),
+    ]
+
+
+def _described(table: Grid) -> str:
+    return f"a {len(table.cells)} x {len(table.cells[0])} table whose rows have the same equations"
+
+
+def _enumerate(search: Search, core: Core) -> Verdict:
+    try:
+        return optimise(search, core.outline, solve_part)
+    except NotEnumerableError:
+        return Verdict(None)
+
+
+def backend_entrant(backend: Backend) -> Entrant:
+    return Entrant(Credit("ortools", backend=backend), partial(ask_backend, backend=backend), 1.0)
+
+
+def lattice_entrant(backend: Backend, reason: str = "") -> Entrant:
+    """A back end over a reduced basis of the equations' solutions."""
+
+    def run(search: Search) -> Verdict:
+        search.progress.report(stage="reformulation")
+        outcome = reformulate(search.problem, search.budget)
+        if isinstance(outcome, Obstruction):
+            return Verdict("exact")
+        for warning in outcome.warnings:
+            search.warn(warning)
+        return ask_backend(search.through(outcome.change), backend).without_certificate()
+
+    return Entrant(Credit("lattice", reason, backend), run, 1.0)
+
+
+def kronecker_entrant(table: Grid, backend: Backend, reason: str = "") -> Entrant:
+    """A back end over the Kronecker basis of a table. SCIP is many times slower than HiGHS on these free integers."""
+
+    def run(search: Search) -> Verdict:
+        search.progress.report(stage="reformulation")
+        outcome = reformulate_grid(search.problem, table, search.budget)
+        if isinstance(outcome, Obstruction):
+            return Verdict("exact")
+        return ask_backend(search.through(outcome.change), backend).without_certificate()
+
+    return Entrant(Credit("kronecker", reason, backend), run, 1.0)
+
+
+def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], backend: Backend) -> Verdict:
+    """Run the one entrant that a caller asked for. SCIP finishes what CP-SAT cannot, and exact search what fails."""
+    entrants = [entrant_for(backend)]
+    if backend == "cp-sat":
+        finisher = entrant_for("scip")
+        reason = "CP-SAT can prove nothing about continuous or unbounded variables, so SCIP finished"
+        entrants.append(replace(finisher, share=0.0, credit=replace(finisher.credit, reason=reason)))
+    return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0)])

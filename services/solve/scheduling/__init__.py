@@ -1,0 +1,1 @@
+"""Running several methods on one model, in turns or side by side."""

@@ -1,0 +1,64 @@
+"""A method as the scheduler sees it, and how much of the work it is due."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from services.solve.search import Credit, Search, Track, Verdict
+
+# A method's share is multiplied by this while it is getting somewhere: while its bound has risen within the
+# last half of its work, or while it expects to end within so many times its work so far.
+_ADVANCING_FACTOR = 4
+_NEAR_END_RATIO = 16
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """`opening` is the work that it gets before the shares count. Openings are taken by rising `stage`.
+
+    With a `share` of zero it is a reserve, which runs only once no other entrant is left. An `exact` entrant
+    takes no back end's word. A `scalable` one can use several threads.
+    """
+
+    credit: Credit
+    run: Callable[[Search], Verdict]
+    share: float
+    opening: float = 0.0
+    stage: int = 0
+    exact: bool = False
+    scalable: bool = False
+
+
+@dataclass(eq=False)
+class Account:
+    """An entrant's work so far. `charged` is that work, less its opening, divided by its share at the time."""
+
+    entrant: Entrant
+    track: Track = field(default_factory=Track)
+    work: float = 0.0
+    charged: float = 0.0
+
+    @property
+    def priority(self) -> tuple[float, float]:
+        """The least goes next."""
+        if self.work < self.entrant.opening:
+            return self.entrant.stage, self.work / self.entrant.opening
+        return float("inf"), self.charged
+
+    def charge(self, work: float) -> None:
+        before, self.work = self.work, self.work + work
+        expected = self.track.expected_work
+        advancing = self.work < 2 * self.track.gained_at or (
+            expected is not None and expected < _NEAR_END_RATIO * self.work
+        )
+        share = (self.entrant.share or 1.0) * (_ADVANCING_FACTOR if advancing else 1)
+        self.charged += max(0.0, self.work - max(before, self.entrant.opening)) / share
+
+
+def threads_for(entrant: Entrant, rivals: Sequence[Entrant], threads: int) -> int:
+    """One that can use them gets the threads that the others leave, or all if it is due most of the work."""
+    if not entrant.scalable:
+        return 1
+    others = [rival for rival in rivals if rival is not entrant and rival.share]
+    if entrant.share >= 2 * sum(rival.share for rival in others):
+        return threads
+    return max(1, (threads - len(others)) // (1 + sum(rival.scalable for rival in others)))

@@ -1,0 +1,91 @@
+"""One scheduler for all methods, which share an incumbent and a bound.
+
+The entrant that has had the least work for its share goes next. Each share has a floor, so the first to end
+does so within a constant factor of the time that it would take alone, however wrong the first guess was.
+This is the portfolio of Huberman, Lukose and Hogg, "An Economics Approach to Hard Computational Problems",
+except that the members help each other, and that their shares follow their progress.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Self
+
+from services.model.budget import Budget
+from services.solve.scheduling.entrant import Account, Entrant
+from services.solve.scheduling.task import Task
+from services.solve.search import Search, Verdict
+
+# A turn is a quarter of the entrant's work so far, within these limits. Shorter turns keep the shares truer,
+# and cost more switching.
+_SHORTEST_TURN_WORK = 10_000
+_LONGEST_TURN_WORK = 100_000
+
+
+class Scheduler:
+    """Runs entrants in turns, in this process. `failures` are the reasons for which some ended without a claim."""
+
+    def __init__(self, search: Search, entrants: Sequence[Entrant]) -> None:
+        self.search = search
+        self.failures: list[str] = []
+        self._accounts = [Account(entrant) for entrant in entrants]
+        self._tasks: dict[Account, Task[Verdict]] = {}
+        self._shown: str | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.keep_only(lambda _entrant: False)
+
+    def run(self, work: float = math.inf) -> Verdict | None:
+        """Go on until the model is settled, or else for about so much work, or until no entrant is left."""
+        findings, budget = self.search.findings, self.search.budget
+        end = budget.work + work
+        while self._accounts and budget.work < end:
+            for account, verdict in self._step():
+                self._remove(account)
+                if verdict.proof is not None:
+                    findings.credit = account.entrant.credit
+                    return verdict
+                self.failures += [verdict.doubt] if verdict.doubt else []
+            if findings.closed:
+                return Verdict("exact")
+            budget.spend(0)
+        return None
+
+    def keep_only(self, wanted: Callable[[Entrant], bool]) -> None:
+        for account in [account for account in self._accounts if not wanted(account.entrant)]:
+            self._remove(account)
+
+    def _contenders(self) -> list[Account]:
+        active = [account for account in self._accounts if account.entrant.share]
+        return sorted(active or self._accounts[:1], key=lambda account: account.priority)
+
+    def _turn(self, account: Account) -> float:
+        if self._shown is None:
+            self._shown = account.entrant.credit.method
+            self.search.findings.credit = self.search.findings.credit or account.entrant.credit
+            self.search.progress.report(method=self._shown)
+        return min(max(account.work / 4, _SHORTEST_TURN_WORK), _LONGEST_TURN_WORK)
+
+    def _search_of(self, account: Account, budget: Budget) -> Search:
+        return replace(self.search, budget=budget, credit=account.entrant.credit, track=account.track)
+
+    def _step(self) -> list[tuple[Account, Verdict]]:
+        """Give one turn. Return the entrants that have ended."""
+        account = self._contenders()[0]
+        if account not in self._tasks:
+            self._tasks[account] = Task(
+                lambda budget: account.entrant.run(self._search_of(account, budget)), self.search.budget
+            )
+        task = self._tasks[account]
+        task.budget.alone = len(self._contenders()) == 1 and self.search.budget.alone
+        task.advance(self._turn(account))
+        account.charge(task.budget.work - account.work)
+        return [(account, task.result)] if task.done else []
+
+    def _remove(self, account: Account) -> None:
+        self._accounts.remove(account)
+        if task := self._tasks.pop(account, None):
+            task.close()

@@ -1,0 +1,1 @@
+"""Branch-and-bound in exact arithmetic, and the cuts that strengthen it."""
