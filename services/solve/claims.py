@@ -14,6 +14,7 @@ from services.backends.mip import TITLES, Backend, FloatPoint, MipOptions, MipRe
 from services.backends.translate import BackendError
 from services.model.budget import WORK_PER_SECOND, Budget, Stopped
 from services.model.rounding import crossed_sides, rounded
+from services.presolve.big_constants import without_big_constants
 from services.solve.near_miss import as_near_miss, literal_point
 from services.solve.repair import repair
 from services.solve.scheduling.entrant import Entrant
@@ -57,7 +58,7 @@ def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
     credit, before = findings.credit, search.best
     claim = f"{TITLES[credit.backend] if credit and credit.backend else 'a back end'}'s claim"
     claim += " that there is no solution" if before is None else " of optimality"
-    scheduler.keep_only(lambda entrant: entrant.exact)
+    scheduler.turn_exact()
     search.progress.report(stage="confirmation")
     confirmed = scheduler.run(_confirmation_work(search, started))
     if search.best != before or (confirmed is not None and confirmed.unbounded):
@@ -83,10 +84,12 @@ def ask_backend(search: Search, backend: Backend) -> Verdict:
         return Verdict("certificate", empty)
     if not problem.variables:
         return branch_and_bound(search)
+    search.budget.spend(3 * problem.nonzeros)
+    if (doubt := delicacy(problem)) is not None:
+        search.budget.spend(25 * problem.nonzeros)
+        doubt = delicacy(problem := without_big_constants(problem))
     search, title = search.on(problem), TITLES[backend]
     search.progress.report(stage=title)
-    search.budget.spend(3 * problem.nonzeros)
-    doubt = delicacy(problem)
     watcher = Watcher(lambda news: _note(search, news, doubt), search.incumbent)
     for strict in (False, True):
         try:

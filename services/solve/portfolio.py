@@ -20,7 +20,7 @@ from services.solve.presolving import through_presolve
 from services.solve.scheduling.entrant import Entrant
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
-from services.solve.tree.exact_search import exact_entrants
+from services.solve.tree.exact_search import cutting_reserve, exact_entrants
 from services.structure.core import HARD_BITS, NOTABLE_BITS, Core
 from services.structure.reading import Structure, read_structure, weighted_table
 from services.structure.tables import Grid
@@ -91,7 +91,7 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
         for entrant in _backend_entrants(problem, is_hard)
         if only in (None, entrant.credit.backend) or (only, entrant.credit.backend) == ("cp-sat", "scip")
     ]
-    return [*_lattice_entrants(problem, structure, only), *backends, *exact]
+    return [*_lattice_entrants(problem, structure, only), *backends, *exact, cutting_reserve()]
 
 
 def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
@@ -195,4 +195,4 @@ def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], bac
         finisher = entrant_for("scip")
         reason = "CP-SAT can prove nothing about continuous or unbounded variables, so SCIP finished"
         entrants.append(replace(finisher, share=0.0, credit=replace(finisher.credit, reason=reason)))
-    return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0)])
+    return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0), cutting_reserve()])

@@ -147,7 +147,8 @@ class _Blocks:
         credit = self.searches[number].findings.credit
         if credit is None or len(self.searches) == 1:
             return credit
-        return replace(credit, reason=f"of {len(self.searches)} independent blocks, the hardest: {credit.reason}")
+        blocks = f"{len(self.searches)} independent blocks were solved apart"
+        return replace(credit, reason=f"{blocks}; in the hardest, {credit.reason}" if credit.reason else blocks)
 
     def _joined_verdict(self, verdicts: dict[int, Verdict]) -> Verdict:
         problem = self._presolved.problem

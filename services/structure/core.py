@@ -62,7 +62,7 @@ def find_core(problem: Problem, budget: Budget) -> Core | None:
 def whole_outline(problem: Problem, budget: Budget, *, with_deviations: bool = False) -> Outline:
     """The outline from all integers, whether or not any row is narrow. Deviations are left out unless asked for."""
     deviations = set() if with_deviations else integer_deviations(problem)
-    return outline_of(problem, [name for name in problem.integers if name not in deviations], deviations, budget)
+    return outline_of(problem, [name for name in problem.integers if name not in deviations], deviations, 1, budget)
 
 
 def has_narrow_row(problem: Problem) -> bool:
@@ -84,7 +84,7 @@ def has_narrow_row(problem: Problem) -> bool:
 
 def _integers_of_dense_rows(problem: Problem, deviations: Collection[str]) -> set[str]:
     """Those of the rows that would be narrow as equations. If they are too many, only rows that may be count."""
-    shortest = _SHORTEST_NARROW_ROW if len(problem.variables) > _LARGE_MODEL else 2
+    shortest = _shortest(problem)
     choices = {name for name in problem.integers if name not in deviations}
     dense: set[str] = set()
     likely: set[str] = set()
@@ -98,11 +98,15 @@ def _integers_of_dense_rows(problem: Problem, deviations: Collection[str]) -> se
     return dense if len(dense) <= LARGEST_CORE else likely
 
 
+def _shortest(problem: Problem) -> int:
+    return _SHORTEST_NARROW_ROW if len(problem.variables) > _LARGE_MODEL else 2
+
+
 def _core_among(problem: Problem, chosen: set[str], deviations: Collection[str], budget: Budget) -> Core | None:
     if not 0 < len(chosen) <= LARGEST_CORE:
         return None
-    outline = outline_of(problem, [name for name in problem.variables if name in chosen], deviations, budget)
-    shortest = _SHORTEST_NARROW_ROW if len(problem.variables) > _LARGE_MODEL else 2
+    shortest = _shortest(problem)
+    outline = outline_of(problem, [name for name in problem.variables if name in chosen], deviations, shortest, budget)
     cheapest = {form: centre.values for goal in outline.goals for form, centre in goal.centres.items()}
     bits = {
         form: _narrowness(terms, cheapest.get(form, outline.stated[form]), outline.activities[form])

@@ -14,8 +14,8 @@ from services.model.rounding import objective_step
 
 # Solvers accept an error of one in a million in a row or in an integer. From this size on, that is a whole unit.
 _LONG_COEFFICIENT = 10**6
-# The objective is scaled before a back end sees it, and is compared more finely than rows are.
-_LONG_COST = 10**7
+# The objective is scaled before a back end sees it. SCIP then tells costs apart up to about eleven digits.
+_LONG_COST = 10**9
 # Solvers take two numbers for equal if they agree to nine digits.
 _LONG_VALUE = 10**9
 
@@ -23,7 +23,7 @@ _LONG_VALUE = 10**9
 def delicacy(problem: Problem) -> str | None:
     """What makes a model delicate, as a clause, or None if nothing does."""
     if problem.objective and _in_units(problem.objective.values()) >= _LONG_COST:
-        return "its costs differ by less than one part in ten million"
+        return "its costs have more than nine digits, once their fractions are cleared"
     for row in problem.constraints:
         if row.terms and _is_delicate(row):
             return f"row {quoted(row.name)} has numbers of more than six digits, once its fractions are cleared"

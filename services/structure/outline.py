@@ -1,7 +1,7 @@
 """A model seen from a set of its integers: the forms in which they appear, its goals, and the rest."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -97,8 +97,13 @@ def _total(values: Collection[int], ends: list[Fraction | None]) -> int | None:
     return total
 
 
-def outline_of(problem: Problem, integers: list[str], deviations: Collection[str], budget: Budget) -> Outline:
-    """The model must be a rounded minimisation without congruences. `deviations` are integers that a goal may hold."""
+def outline_of(
+    problem: Problem, integers: list[str], deviations: Collection[str], shortest: int, budget: Budget
+) -> Outline:
+    """The model must be a rounded minimisation without congruences.
+
+    `deviations` are the integers that a goal may hold. Half its forms must have `shortest` terms or more.
+    """
     budget.spend(100 + 3 * problem.nonzeros)
     forms = _Forms(problem, integers)
     rows = []
@@ -117,7 +122,7 @@ def outline_of(problem: Problem, integers: list[str], deviations: Collection[str
         plain_cost = None if any(plain_cost in row.terms for row in dependencies) else plain_cost
     chosen = set(integers)
     variables = {**forms.variables, **{name: one for name, one in problem.variables.items() if name not in chosen}}
-    goals, rest = _goals_and_rest(Problem(variables, rows, objective), forms.terms, deviations, budget)
+    goals, rest = _goals_and_rest(Problem(variables, rows, objective), forms.terms, deviations, shortest, budget)
     stated = {name: _range(one) for name, one in forms.variables.items()}
     return Outline(problem, integers, forms.terms, forms.activities, stated, goals, rest, plain_cost)
 
@@ -166,7 +171,7 @@ def _dependencies(problem: Problem, forms: _Forms, integers: list[str], budget: 
 
 
 def _goals_and_rest(
-    model: Problem, forms: Collection[str], deviations: Collection[str], budget: Budget
+    model: Problem, forms: Mapping[str, Sized], deviations: Collection[str], shortest: int, budget: Budget
 ) -> tuple[list[Goal], Problem]:
     rows = model.constraints
     held = {name for row in rows for name in row.terms}
@@ -184,7 +189,8 @@ def _goals_and_rest(
         own = [name for name in program.variables if name in forms]
         others = [name for name in program.variables if name not in forms]
         is_small = 0 < len(own) <= _MOST_FORMS_OF_A_GOAL and len(others) <= _VARIABLES_PER_FORM * len(own) + 2
-        if is_small and all(name in deviations or not model.variables[name].integer for name in others):
+        is_long = not program.constraints or 2 * sum(len(forms[name]) >= shortest for name in own) >= len(own)
+        if is_small and is_long and all(name in deviations or not model.variables[name].integer for name in others):
             goals.append(Goal(program, own, budget))
         else:
             left += group

@@ -15,7 +15,7 @@ _NEAR_END_RATIO = 16
 class Entrant:
     """`opening` is the work that it gets before the shares count. Openings are taken by rising `stage`.
 
-    With a `share` of zero it is a reserve, which runs only once no other entrant is left. An `exact` entrant
+    With a `share` of zero it is a reserve, which runs only once the back ends have failed. An `exact` entrant
     takes no back end's word. A `scalable` one can use several threads.
     """
 
@@ -37,6 +37,9 @@ class Account:
     work: float = 0.0
     charged: float = 0.0
 
+    def __post_init__(self) -> None:
+        self.share = self.entrant.share
+
     @property
     def priority(self) -> tuple[float, float]:
         """The least goes next."""
@@ -50,7 +53,7 @@ class Account:
         advancing = self.work < 2 * self.track.gained_at or (
             expected is not None and expected < _NEAR_END_RATIO * self.work
         )
-        share = (self.entrant.share or 1.0) * (_ADVANCING_FACTOR if advancing else 1)
+        share = self.share * (_ADVANCING_FACTOR if advancing else 1)
         self.charged += max(0.0, self.work - max(before, self.entrant.opening)) / share
 
 

@@ -7,7 +7,7 @@ except that the members help each other, and that their shares follow their prog
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -36,7 +36,8 @@ class Scheduler:
         return self
 
     def __exit__(self, *_error: object) -> None:
-        self.keep_only(lambda _entrant: False)
+        for account in list(self._accounts):
+            self._remove(account)
 
     def run(self, work: float = math.inf) -> Verdict | None:
         """Go on until the model is settled, or else for about so much work, or until no entrant is left."""
@@ -49,18 +50,31 @@ class Scheduler:
                     findings.credit = account.entrant.credit
                     return verdict
                 self.failures += [verdict.doubt] if verdict.doubt else []
+                if not any(other.share and not other.entrant.exact for other in self._accounts):
+                    self._call_reserves()
             if findings.closed:
                 return Verdict("exact")
             budget.spend(0)
         return None
 
-    def keep_only(self, wanted: Callable[[Entrant], bool]) -> None:
-        for account in [account for account in self._accounts if not wanted(account.entrant)]:
-            self._remove(account)
+    def turn_exact(self) -> None:
+        """End the entrants that take a back end's word, and give all others, reserves too, equal shares from now on."""
+        for account in list(self._accounts):
+            account.share, account.charged = 1.0, 0.0
+            if not account.entrant.exact:
+                self._remove(account)
+
+    def _call_reserves(self) -> None:
+        """One more back end if there is one, and otherwise every exact method."""
+        if reserve := next((account for account in self._accounts if not account.entrant.exact), None):
+            reserve.share = 1.0
+        else:
+            self.turn_exact()
 
     def _contenders(self) -> list[Account]:
-        active = [account for account in self._accounts if account.entrant.share]
-        return sorted(active or self._accounts[:1], key=lambda account: account.priority)
+        if not any(account.share for account in self._accounts):
+            self._call_reserves()
+        return sorted((account for account in self._accounts if account.share), key=lambda account: account.priority)
 
     def _turn(self, account: Account) -> float:
         if self._shown is None:
