@@ -90,6 +90,7 @@ class SolverProcess:
         self._child: psutil.Process | None = None
         self._channel: socket.socket
         self._idle_bytes = 0
+        self._may_have_helpers = False
 
     def run(self, run: Run, request: bytes, limits: Limits, watch: Callable[[Run], Order]) -> None:
         """Run a job until `run.ending` is set. `watch` is asked what to do many times a second."""
@@ -105,10 +106,12 @@ class SolverProcess:
             self.close()
 
     def close(self) -> int:
-        """Kill the process if there is one, and return its wait status."""
+        """Kill the process, if there is one, with the helpers in its group. Return its wait status."""
         if self._child is None:
             return 0
         child, self._child = self._child, None
+        with suppress(ProcessLookupError, PermissionError):  # it has not made its group yet, or all in it are dead
+            os.killpg(child.pid, signal.SIGKILL)
         os.kill(child.pid, signal.SIGKILL)
         self._channel.close()
         return os.waitpid(child.pid, 0)[1]
@@ -119,6 +122,7 @@ class SolverProcess:
         if self._child is None:
             self._fork()
         self._cancel[0] = 0
+        self._may_have_helpers = limits.threads > 1
         self._output.seek(0)
         self._output.truncate()
         self._channel.sendall(pack([limits.model_dump_json().encode(), request]))
@@ -156,11 +160,18 @@ class SolverProcess:
                 return
 
     def _growth(self) -> int:
-        """Resident memory beyond that of the loaded libraries. Address space would say little: solvers map far more."""
+        """Resident memory beyond that of the loaded libraries. Address space would say little: solvers map far more.
+
+        A helper shares most of its pages with the solver process, so only those that are its own are added.
+        """
+        total = 0
         with suppress(psutil.Error):
             if self._child is not None:
-                return int(self._child.memory_info().rss) - self._idle_bytes
-        return 0
+                total = int(self._child.memory_info().rss) - self._idle_bytes
+                for helper in self._child.children(recursive=True) if self._may_have_helpers else ():
+                    with suppress(psutil.Error):
+                        total += helper.memory_full_info().uss
+        return total
 
     def _crashed(self, run: Run) -> None:
         code = os.waitstatus_to_exitcode(self.close())

@@ -20,11 +20,11 @@ _CLAIMS: Mapping[Any, Claim] = {
     HighsModelStatus.kTimeLimit: "stopped",
     HighsModelStatus.kSolutionLimit: "stopped",
 }
-# Microseconds between two of HiGHS's questions, at the root and in the tree: a fixed part, and a part for each
-# nonzero of the model. They are fitted on MIPLIB, where they are right within a factor of about three.
-_ROOT_WORK = (1000, 2.5)
-_TREE_WORK = (200, 0.3)
-# The same for a pivot, which is where a model without integers pauses.
+# Microseconds between two of HiGHS's questions. At the root they go with the square root of the model's nonzeros.
+# In the tree, and between the pivots of a model without integers, they have a fixed part and a part for each
+# nonzero. They are fitted on MIPLIB, where they are right within a factor of three.
+_ROOT_WORK = 170
+_TREE_WORK = (120, 0.25)
 _PIVOT_WORK = (10, 0.002)
 
 
@@ -57,11 +57,11 @@ def run(session: Session) -> Claim:
 
 def _listen(solver: Any, session: Session) -> None:
     nonzeros = session.model.nonzeros
+    at_root, in_tree = _ROOT_WORK * (1 + nonzeros) ** 0.5, _TREE_WORK[0] + _TREE_WORK[1] * nonzeros
 
     def on_question(event: Any) -> None:
-        fixed, rate = _TREE_WORK if event.data_out.mip_node_count else _ROOT_WORK
         session.bound = event.data_out.mip_dual_bound
-        event.interrupt(not session.checkpoint(fixed + rate * nonzeros))
+        event.interrupt(not session.checkpoint(in_tree if event.data_out.mip_node_count else at_root))
 
     def on_point(event: Any) -> None:
         session.point = event.data_out.mip_solution.tolist()

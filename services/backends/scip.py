@@ -19,11 +19,9 @@ _CLAIMS: Mapping[str, Claim] = {
     **dict.fromkeys(("userinterrupt", "timelimit", "totalnodelimit"), "stopped"),
 }
 _MOMENTS = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
-# Microseconds for a simplex iteration, a node, and a round of cuts at the root: a fixed part, and a part for
-# each nonzero of the model. They are fitted on MIPLIB, where they are right within a factor of about three.
-_ITERATION_WORK = (25, 0.008)
-_NODE_WORK = (120, 0.05)
-_ROOT_ROUND_WORK = (1500, 2.0)
+# Microseconds for a simplex iteration, for a linear program, and for each column in a round of cuts at the root.
+# They are fitted on MIPLIB, where they are right within a factor of three.
+_PRICES = (65, 200, 15)
 
 
 def run(session: Session) -> Claim:
@@ -76,17 +74,16 @@ def _finite(value: float) -> float | None:
 class _Pulse(pyscipopt.Heur):  # type: ignore[misc]
     def __init__(self, session: Session, variables: list[Any]) -> None:
         self._session, self._variables = session, variables
-        nonzeros = session.model.nonzeros
-        self._prices = [fixed + rate * nonzeros for fixed, rate in (_ITERATION_WORK, _NODE_WORK, _ROOT_ROUND_WORK)]
         self._counts: Sequence[int] = (0, 0, 0)
-        self._root_rounds = 0
+        self._separated_columns = 0
         self.new_work = 0.0
 
     def heurexec(self, moment: int, _node_is_infeasible: bool) -> dict[str, Any]:
         solver = self.model
-        self._root_rounds += moment == SCIP_HEURTIMING.DURINGLPLOOP and solver.getDepth() == 0
-        counts = (solver.getNLPIterations() + solver.getNStrongbranchLPIterations(), solver.getNTotalNodes())
-        self._count((*counts, self._root_rounds))
+        if moment == SCIP_HEURTIMING.DURINGLPLOOP and solver.getDepth() == 0:
+            self._separated_columns += solver.getNLPCols()
+        iterations = solver.getNLPIterations() + solver.getNStrongbranchLPIterations()
+        self._count((iterations, max(solver.getNLPs(), solver.getNTotalNodes()), self._separated_columns))
         self.note(with_point=False)
         work, self.new_work = self.new_work, 0.0
         if not self._session.checkpoint(work):
@@ -97,7 +94,7 @@ class _Pulse(pyscipopt.Heur):  # type: ignore[misc]
         return {"result": SCIP_RESULT.FOUNDSOL if taken else SCIP_RESULT.DIDNOTRUN}
 
     def _count(self, counts: Sequence[int]) -> None:
-        steps = zip(self._prices, counts, self._counts, strict=True)
+        steps = zip(_PRICES, counts, self._counts, strict=True)
         self.new_work += sum(price * max(now - before, 0) for price, now, before in steps)
         self._counts = counts
 

@@ -25,10 +25,9 @@ from services.solve.tree.branch_and_bound import branch_and_bound
 from services.structure.delicacy import delicacy, value_delicacy
 
 # Exact methods get this much work, in seconds' worth, to confirm a claim about a model of up to so many
-# variables. On a larger one they seldom end, so they get only a moment and a share of the work already done.
-_CONFIRMATION_WORK_SECONDS = ((40, 20.0), (100, 5.0))
-_MOMENT_WORK_SECONDS = 0.15
-_CONFIRMATION_SHARE = 0.2
+# variables, and this share of the work already done. On a larger model they seldom end.
+_CONFIRMATION_WORK_SECONDS = ((40, 20.0), (100, 5.0), (400, 0.15))
+_CONFIRMATION_SHARE = 0.1
 # With several threads, methods first take turns for this much work, which spares an easy model the forking.
 _WORK_BEFORE_FORKING = 100_000
 # Once a limit has ended the job, the repair of the last point may still take this long.
@@ -73,7 +72,7 @@ def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
 
 def _confirmation_work(search: Search, started: float) -> float:
     size = len(search.problem.variables)
-    seconds = next((seconds for most, seconds in _CONFIRMATION_WORK_SECONDS if size <= most), _MOMENT_WORK_SECONDS)
+    seconds = next((seconds for most, seconds in _CONFIRMATION_WORK_SECONDS if size <= most), 0.0)
     return seconds * WORK_PER_SECOND + _CONFIRMATION_SHARE * (search.budget.work - started)
 
 

@@ -37,7 +37,7 @@ _LARGEST_ENUMERATED_TABLE = 100
 
 # Shares of the work. Each of SCIP and HiGHS is many times quicker than the other on some ordinary models.
 # CP-SAT wins seldom, but then by far. It proves nothing where it must change the model, and only finds points.
-_BACKEND_SHARES: dict[Backend, float] = {"highs": 1.0, "scip": 1.0, "cp-sat": 0.3}
+_BACKEND_SHARES: dict[Backend, float] = {"highs": 1.0, "scip": 0.8, "cp-sat": 0.25}
 _POINTS_ONLY_SHARE = 0.02
 _EXACT_SHARE = 0.05
 _OUTSIDER_SHARE = 0.2
@@ -48,7 +48,9 @@ _REFORMULATION_SHARE = 4.0
 _EXACT_OPENING = 120_000
 _FAVOURITE_OPENING = 400_000
 _OUTSIDER_OPENING = 60_000
-_BACKEND_OPENINGS: dict[Backend, float] = {"highs": 400_000, "scip": 200_000, "cp-sat": 0}
+_BACKEND_OPENINGS: dict[Backend, float] = {"highs": 800_000, "scip": 200_000, "cp-sat": 0}
+# On a hard model the back ends open only for long enough to find a first point.
+_HARD_OPENING_DIVISOR = 20
 
 # The order of the openings. Exact branching takes two stages.
 _FIRST, _FAVOURITE, _RUNNER_UP, _SECOND_EXACT, _OUTSIDER, _BACKENDS = 0, 2, 3, 4, 6, 7
@@ -102,7 +104,7 @@ def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
             Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
             partial(ask_backend, backend=backend),
             share if discrete or backend != "cp-sat" else _POINTS_ONLY_SHARE,
-            _BACKEND_OPENINGS[backend] / (10 if is_hard else 1),
+            _BACKEND_OPENINGS[backend] / (_HARD_OPENING_DIVISOR if is_hard else 1),
             _BACKENDS + position,
             scalable=backend == "cp-sat",
         )

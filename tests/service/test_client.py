@@ -17,7 +17,7 @@ from sublattice_client import Client
 from services.contracts.contract import contracts
 from tests.support.data import ROOT
 from tests.support.processes import free_port
-from tests.support.requests import HIKER, QUICK, endless
+from tests.support.requests import HIKER, QUICK, UNBOUNDED_LINE, endless
 
 
 @pytest.fixture
@@ -88,7 +88,7 @@ def test_errors_say_what_happened(client):
     with pytest.raises(sublattice_client.InvalidRequestError, match=r"problem\.upper.*null"):
         client.solve({"A": [[1]], "b": [1], "upper": float("inf")})
     with pytest.raises(sublattice_client.JobFailedError, match="nothing bounds"):
-        client.solve({"A": [[1, -1]], "b": [0]}, {"method": "enumeration"})
+        client.solve(UNBOUNDED_LINE, {"method": "enumeration"})
     with pytest.raises(sublattice_client.NotFoundError):
         client.job("nothing")
     with pytest.raises(FileNotFoundError):

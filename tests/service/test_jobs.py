@@ -6,7 +6,7 @@ import pytest
 from services.contracts.contract import contracts
 from tests.support import data, peers
 from tests.support.processes import eventually
-from tests.support.requests import HIKER, QUICK, endless
+from tests.support.requests import HIKER, QUICK, UNBOUNDED_LINE, endless
 
 TEXT = HIKER["text"].encode()
 
@@ -141,7 +141,7 @@ def test_equations_without_a_solution_give_a_certificate(cluster):
 
 
 def test_a_method_that_cannot_take_the_model_fails_the_job(cluster):
-    request = {"kind": "solve", "problem": {"A": [[1, -1]], "b": [0]}, "options": {"method": "enumeration"}}
+    request = {"kind": "solve", "problem": UNBOUNDED_LINE, "options": {"method": "enumeration"}}
     job = cluster.job(cluster.submit(request), wait=60)
     assert (job["state"], job["attempt"], job["error"]["code"]) == ("failed", 1, "unsupported")
     assert cluster.http.get(f"/v1/jobs/{job['id']}/result").status_code == 409

@@ -110,7 +110,7 @@ def test_aardal_lenstra_knapsacks():
 
 def test_enumeration_names_the_variable_that_it_cannot_take():
     with pytest.raises(UnsupportedError, match="nothing bounds 'x'"):
-        solve(lp("min; 0 x; st; x - y = 1; general; x y"), SolveOptions("enumeration"))
+        solve(lp("min; 0 x; st; 5 x - 7 y + 3 z = 1; general; x y z"), SolveOptions("enumeration"))
 
 
 def test_a_time_limit_keeps_the_best_point():

@@ -3,6 +3,8 @@
 from services.contracts.sample_models import HIKER, market_split
 
 QUICK = {"kind": "solve", "problem": HIKER}
+# Nothing bounds its integers, and presolve cannot settle it.
+UNBOUNDED_LINE = {"A": [[5, -7, 3]], "b": [1]}
 
 
 def endless(**limits):

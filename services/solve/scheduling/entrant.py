@@ -7,7 +7,7 @@ from services.solve.search import Credit, Search, Track, Verdict
 
 # A method's share is multiplied by this while it is getting somewhere: while its bound has risen within the
 # last half of its work, or while it expects to end within so many times its work so far.
-_ADVANCING_FACTOR = 4
+_ADVANCING_FACTOR = 3
 _NEAR_END_RATIO = 16
 
 
