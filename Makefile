@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUBLATTICE_DATA_DIR ?= .sublattice
 
-.PHONY: run install test test-browser lint format openapi
+.PHONY: run install test test-quick test-browser lint format openapi
 
 run: .venv/server
 	@export SUBLATTICE_DATA_DIR="$(SUBLATTICE_DATA_DIR)"; \
@@ -13,6 +13,9 @@ install: .venv/development
 
 test: .venv/development
 	scripts/with-redis $(BIN)/pytest -n 2 --dist loadfile --ignore tests/browser $(ARGS)
+
+test-quick: .venv/development
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(addprefix --ignore tests/,browser compatibility service) $(ARGS)
 
 test-browser: .venv/development
 	scripts/with-redis scripts/with-chromium $(BIN)/pytest tests/browser $(ARGS)

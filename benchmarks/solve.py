@@ -1,71 +1,126 @@
-"""`auto` beside OR-Tools' solvers: python -m benchmarks.solve hard|ordinary|knapsacks [NAME ...]"""
+"""`auto` beside its peers: python -m benchmarks.solve hard|miplib|spellings|knapsacks|delicate|presolve [NAME ...]"""
 
 import json
 import math
+import random
 import sys
+from collections import Counter
+from fractions import Fraction
 from pathlib import Path
 
-from benchmarks.harness import DATA, head, measure, miplib, model, row
+from benchmarks.harness import DATA, geometric_mean, head, measure, miplib, model, row
 from services.backends.mip import TITLES, MipOptions, solve_mip
-from services.formats.reader import read_document
-from services.lattice.enumeration.tree import warm_up
-from services.model.budget import Budget
+from services.formats.lp_writer import write_lp
+from services.formats.reader import read_document, read_text
+from services.model.budget import Budget, Stopped
+from services.model.problem import Constraint, Problem, Variable
+from services.presolve.presolver import presolve
 from services.solve.solver import solve
+from tests.support import spellings, targets
+from tests.support.delicate import delicate_model
+from workers.preload import preload
 
 PEER_SECONDS = 60
-ORDINARY_SECONDS = 20
+MIPLIB_PEER_SECONDS = 10
+MIPLIB_SECONDS = 40
+SHIFT_SECONDS = 1
 MARKSHARE = ["markshare_4_0", "markshare_5_0", "markshare1"]
 MARKET_SPLITS = ["ms_05_100_003", "ms_06_100_002", "ms_07_100_002"]
+EXAMPLE = Path(__file__).parents[1] / "examples/market-split.lp"
+PROVED = ("optimal", "infeasible")
 
 
-def ours(problem):
-    answer = solve(problem, budget=Budget(600))
-    return answer.status, None if answer.objective is None else float(answer.objective), answer.method
+def ours(problem, seconds=600):
+    answer = solve(problem, budget=Budget(seconds))
+    return answer.status, None if answer.objective is None else float(answer.objective), answer.backend or answer.method
 
 
-def peer(problem, backend):
-    return solve_mip(problem, MipOptions(backend), Budget()).claim
+def peer(problem, backend, seconds):
+    """The back end alone, on the model as it was given."""
+    try:
+        result = solve_mip(problem.minimising(), MipOptions(backend), Budget(seconds))
+    except Stopped:
+        return "stopped"
+    return result.claim if result.as_given or len(problem.integers) == len(problem.variables) else "no proof"
+
+
+def peer_times(problem, seconds):
+    """None for a back end that proves nothing in that time. CP-SAT cannot on continuous variables."""
+    discrete = len(problem.integers) == len(problem.variables)
+    runs = [
+        measure(peer, problem, backend, seconds, limit=seconds + 1) if discrete or backend != "cp-sat" else None
+        for backend in TITLES
+    ]
+    return [run.seconds if run and run.value in PROVED and run.seconds <= seconds else None for run in runs]
 
 
 def hard(names):
     head("model", "optimum", "ours, s", "MB", *(f"{title}, s" for title in TITLES.values()), "ratio to the best")
-    for name in names or [*MARKSHARE, *MARKET_SPLITS, "ej", "example"]:
-        if name == "example":
-            problem = model(Path(__file__).parents[1] / "examples/market-split.lp")
-        else:
-            problem = model(f"marketsplit/lp/{name}.lp" if name.startswith("ms_") else miplib()[name]["path"])
+    for name in names or [*MARKSHARE, *MARKET_SPLITS, "pk1", "ej", "example"]:
+        path = f"marketsplit/lp/{name}.lp" if name.startswith("ms_") else EXAMPLE if name == "example" else None
+        problem = model(path or miplib()[name]["path"])
         mine = measure(ours, problem)
         assert mine.value[0] == "optimal"
-        runs = [measure(peer, problem, backend, limit=PEER_SECONDS) for backend in TITLES]
-        times = [run.seconds if run.value == "optimal" else None for run in runs]
+        times = peer_times(problem, PEER_SECONDS)
         best = min(filter(None, times), default=None)
         ratio = f"{best / mine.seconds:.3g}" if best else f"over {PEER_SECONDS / mine.seconds:.0f}"
-        shown = [seconds or run.value or f"over {PEER_SECONDS}" for seconds, run in zip(times, runs, strict=True)]
-        row(name, f"{mine.value[1]:g}", mine.seconds, mine.megabytes, *shown, ratio)
+        row(name, f"{mine.value[1]:g}", mine.seconds, mine.megabytes, *(one or "-" for one in times), ratio)
 
 
-def ordinary(names):
-    head("model", "method", "ours, s", "SCIP, s", "ratio", "within 1.25 x + 0.5 s")
+def shifted_mean(times):
+    return geometric_mean([seconds + SHIFT_SECONDS for seconds in times]) - SHIFT_SECONDS
+
+
+def on_miplib(names):
+    """Only models that some back end proves count, and a back end that fails on one is charged its limit."""
+    head("model", "won by", "ours, s", *(f"{title}, s" for title in TITLES.values()))
+    table = []
     for name, entry in miplib().items():
         if name in MARKSHARE or (names and name not in names):
             continue
         problem = model(entry["path"])
-        scip = measure(peer, problem, "scip", limit=ORDINARY_SECONDS)
-        if scip.value == "optimal":
-            mine = measure(ours, problem, limit=10 * ORDINARY_SECONDS)
-            status, objective, method = mine.value or ("killed", None, "")
-            right = status == "optimal" and math.isclose(
-                objective, entry["facts"]["optimum"], rel_tol=1e-5, abs_tol=1e-6
+        if any(times := peer_times(problem, MIPLIB_PEER_SECONDS)):
+            mine = measure(ours, problem, MIPLIB_SECONDS)
+            status, objective, winner = mine.value
+            optimum = entry["facts"].get("optimum")
+            right = status in PROVED and (
+                objective is None or math.isclose(objective, optimum, rel_tol=1e-5, abs_tol=1e-6)
             )
-            verdict = "yes" if mine.seconds <= 1.25 * scip.seconds + 0.5 else "NO"
             row(
-                name,
-                method,
-                mine.seconds,
-                scip.seconds,
-                mine.seconds / scip.seconds,
-                verdict if right else f"{status} {objective}",
+                name, winner if right else f"FAILED: {status} {objective}", mine.seconds, *(one or "-" for one in times)
             )
+            table.append([mine.seconds, *(one or MIPLIB_PEER_SECONDS for one in times)])
+    means = [shifted_mean(column) for column in zip(*table, strict=True)]
+    row(f"shifted mean of {len(table)}", f"{means[0] / min(means[1:]):.2f} times the best", *means)
+
+
+def on_spellings(_names):
+    """Each figure is the least of three runs. The other instances are planted 6 x 50 market splits."""
+    generator = random.Random(0)
+    instances = [model(EXAMPLE), *(targets.equations(generator, 6, 50) for _ in range(4))]
+    block = targets.depots(generator)
+    writers = {
+        **{
+            rewrite.__name__: lambda problem, rewrite=rewrite: rewrite(problem, generator)
+            for rewrite in spellings.REWRITES
+        },
+        **{objective.__name__: objective for objective in targets.OBJECTIVES},
+        "beside an ordinary block": lambda problem: spellings.beside(problem, block),
+        "linked to an ordinary block": lambda problem: targets.linked(problem, block),
+    }
+
+    def seconds(problem):
+        runs = [measure(ours, problem, 20) for _ in range(3)]
+        assert runs[0].value[0] == "optimal"
+        return min(run.seconds for run in runs)
+
+    plain = [seconds(problem) for problem in instances]
+    head("spelling", "example, s", "times the plain one", "the same, worst of five instances")
+    row("plain", plain[0], 1.0, 1.0)
+    for name, write in writers.items():
+        times = [seconds(write(problem)) for problem in instances]
+        ratios = [respelled / base for respelled, base in zip(times, plain, strict=True)]
+        row(name, times[0], ratios[0], max(ratios))
 
 
 def knapsacks(_names):
@@ -76,7 +131,66 @@ def knapsacks(_names):
         row(instance["name"], *(cell for run in runs for cell in (run.value[0], run.seconds)))
 
 
+def delicate(arguments):
+    """The arguments are the first seed and the last, 0 and 999 unless given."""
+    first, last = map(int, arguments or (0, 999))
+    counts = Counter()
+    for seed in range(first, last + 1):
+        problem, optimum = delicate_model(random.Random(seed))
+        answer = solve(problem, budget=Budget(60))
+        doubted = any("could not be confirmed" in warning for warning in answer.warnings)
+        counts["unfinished"] += answer.status != "optimal"
+        counts["false optima"] += answer.status == "optimal" and answer.objective != optimum
+        counts["proved exactly"] += answer.proof in ("exact", "certificate")
+        counts["back end overruled"] += any("overruled" in warning for warning in answer.warnings)
+        counts["unconfirmed, with a warning"] += doubted
+    head("models", *counts)
+    row(last - first + 1, *counts.values())
+
+
+def production_plan(size):
+    """Lot sizing as a modelling library writes it: paired rows, bounds as rows, copies and fixed variables."""
+    generator, one = random.Random(size), Fraction(1)
+    variables, rows, costs = {}, [], {}
+    for period in range(size // 5):
+        make, stock, setup, shipped, spare = (f"{stem}{period}" for stem in ("make", "stock", "setup", "ship", "spare"))
+        variables |= dict.fromkeys((make, stock, shipped), Variable(False))
+        variables |= {setup: Variable(upper=one), spare: Variable(False, one, one)}
+        carried = {f"stock{period - 1}": one} if period % 50 else {}
+        balance = {**carried, make: one, stock: -one, shipped: -one}
+        rows += [
+            Constraint.between(f"balance{period}", balance, 0 * one, 0 * one),
+            Constraint(f"demand{period}", {shipped: one, spare: one}, "=", one * generator.randint(2, 90)),
+            Constraint(f"setup{period}", {make: one, setup: -one * 400}, "<=", 0 * one),
+            Constraint(f"room{period}", {stock: one / 2}, "<=", one * 150),
+        ]
+        costs |= {stock: one / 10, setup: one * generator.randint(20, 60)}
+    everything = Constraint(
+        "budget", {name: one for name in variables if name.startswith("setup")}, "<=", one * size / 8
+    )
+    return spellings.paired(Problem(variables, rows, costs), generator).with_rows(everything)
+
+
+def on_presolve(_names):
+    """The peer is the reading of the same model from an LP file, which is linear."""
+
+    head("variables", "nonzeros", "variables left", "presolve, s", "microseconds a nonzero", "times reading the file")
+    for size in (10_000, 100_000):
+        problem = production_plan(size)
+        text = write_lp(problem)
+        run = measure(lambda problem=problem: len(presolve(problem, Budget()).problem.variables))
+        reading = measure(lambda text=text: len(read_text(text).problem.variables))
+        row(
+            size,
+            problem.nonzeros,
+            run.value,
+            run.seconds,
+            1e6 * run.seconds / problem.nonzeros,
+            run.seconds / reading.seconds,
+        )
+
+
 if __name__ == "__main__":
-    warm_up()
-    ours(read_document({"A": [[3, 7, 9]], "b": [22]}).problem)  # imports, as a worker has them
-    {"hard": hard, "ordinary": ordinary, "knapsacks": knapsacks}[sys.argv[1]](sys.argv[2:])
+    preload()
+    commands = {"hard": hard, "miplib": on_miplib, "spellings": on_spellings, "knapsacks": knapsacks}
+    (commands | {"delicate": delicate, "presolve": on_presolve})[sys.argv[1]](sys.argv[2:])

@@ -14,14 +14,15 @@ from services.model.certificates import Obstruction
 from services.model.problem import Problem
 from services.model.rounding import crossed_sides, rounded
 from services.solve.by_levels.bands import NotEnumerableError
-from services.solve.by_levels.optimising import optimise
+from services.solve.by_levels.optimising import descend, optimise
 from services.solve.claims import ask_backend, decide
 from services.solve.presolving import through_presolve
 from services.solve.scheduling.entrant import Entrant
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
 from services.solve.tree.exact_search import cutting_reserve, exact_entrants
-from services.structure.core import HARD_BITS, NOTABLE_BITS, Core
+from services.structure.core import HARD_BITS, NOTABLE_BITS, Core, whole_outline
+from services.structure.outline import Outline
 from services.structure.reading import Structure, read_structure, weighted_table
 from services.structure.tables import Grid
 
@@ -43,6 +44,7 @@ _EXACT_SHARE = 0.05
 _OUTSIDER_SHARE = 0.2
 _FAVOURITE_SHARE = 16.0
 _REFORMULATION_SHARE = 4.0
+_DESCENT_SHARE = 4.0
 
 # Openings, in units of work. Most models end within one, and then pay nothing for the other methods.
 _EXACT_OPENING = 120_000
@@ -144,7 +146,23 @@ def _lattice_entrants(problem: Problem, structure: Structure, only: Backend | No
     return [
         replace(ranked[0], share=_FAVOURITE_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
         *(replace(entrant, share=1.0, opening=_OUTSIDER_OPENING, stage=_RUNNER_UP) for entrant in ranked[1:]),
+        *([_descent(core.outline, enumeration.credit)] if core.deviations else []),
     ]
+
+
+def _descent(outline: Outline, credit: Credit) -> Entrant:
+    run = partial(descend, outline=outline, solve_part=solve_part)
+    return Entrant(credit, run, _DESCENT_SHARE, _OUTSIDER_OPENING, _RUNNER_UP, exact=True)
+
+
+def enumerate_all_integers(search: Search) -> Verdict:
+    """Enumeration on a presolved model, whether or not it has narrow rows."""
+    outline, credit = whole_outline(search.problem, search.budget), Credit("enumeration")
+    run = partial(optimise, outline=outline, solve_part=solve_part)
+    if not any(goal.program.objective and goal.program.constraints for goal in outline.goals):
+        return run(search)
+    rising = Entrant(credit, run, _FAVOURITE_SHARE, _FAVOURITE_OPENING, exact=True, scalable=True)
+    return decide(search, [_descent(outline, credit), rising])
 
 
 def _described(table: Grid) -> str:

@@ -7,8 +7,9 @@ from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.budget import Budget
 from services.model.rounding import rounded
-from services.solve.search import SolveOptions
+from services.solve.search import Search, SolveOptions
 from services.solve.solver import solve
+from services.solve.tree.branch_and_cut import branch_and_cut
 from services.solve.tree.exact_gomory import GomoryCutter
 from tests.cuts.jobs import run
 from tests.cuts.test_families import knapsack_case
@@ -24,6 +25,19 @@ def test_against_brute_force(method, continuous):
         problem = oracle.random_problem(random.Random(seed), continuous=continuous, size=3)
         answer, expected = solve(problem, SolveOptions(method), Budget(20), explain=False), oracle.optimum(problem)
         assert (answer.status, answer.objective) == ("infeasible" if expected is None else "optimal", expected), seed
+
+
+def test_branch_and_cut_where_the_root_does_not_settle_it():
+    """The root gets next to no work, so that the tree and its own cuts have to find the optimum."""
+    branched = cut_in_tree = 0
+    for seed in range(20):
+        problem = oracle.knapsacks(random.Random(seed), continuous=seed % 2)
+        search = Search.of(problem, Budget(20))
+        assert branch_and_cut(search, root_effort=0.002).proof == "exact"
+        assert (search.best and -search.best) == oracle.optimum(problem), seed
+        branched += search.findings.extras.get("nodes", 0) > 1
+        cut_in_tree += search.findings.extras.get("cuts_in_tree", 0) > 0
+    assert branched >= 12 and cut_in_tree >= 6, (branched, cut_in_tree)
 
 
 @pytest.mark.parametrize("continuous", [False, True])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -161,6 +162,20 @@ def test_a_long_search_reports_what_remains_and_claims_nothing_once_cancelled():
     assert answer.status in ("unknown", "optimal")
     last = [report for report in reports if report.get("stage") == "full search"][-1]
     assert 0 < last["fraction"] < 0.5 and last["seconds_remaining"] > 0
+
+
+def test_an_estimate_that_has_been_overrun_is_reported_as_unknown(monkeypatch):
+    def too_low(*arguments):
+        estimate = estimate_tree(*arguments)
+        return SimpleNamespace(nodes=20_000, split_level=estimate.split_level)
+
+    monkeypatch.setattr("services.lattice.enumeration.points.estimate_tree", too_low)
+    reports = []
+    problem = system_problem(read_system(data_file("marketsplit/ms_06_100_002.dat")))
+    solve(problem, SolveOptions("enumeration", solutions="all"), progress=Progress(lambda **news: reports.append(news)))
+    searching = [report for report in reports if report.get("stage") == "full search"]
+    assert searching[0]["fraction"] > 0
+    assert (searching[-1]["fraction"], searching[-1]["seconds_remaining"]) == (None, None)
 
 
 def test_a_pruned_search_that_finds_nothing_is_followed_by_a_full_one():

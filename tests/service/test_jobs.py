@@ -1,10 +1,15 @@
 import gzip
 import json
+import random
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from services.contracts.contract import contracts
-from tests.support import data, peers
+from services.formats.json_model import write_named
+from services.formats.reader import read_bytes
+from tests.support import data, peers, spellings, targets
 from tests.support.processes import eventually
 from tests.support.requests import HIKER, QUICK, UNBOUNDED_LINE, endless
 
@@ -158,11 +163,36 @@ def test_cancel_keeps_the_best_answer(cluster):
 
 
 def test_cancel_stops_a_solver_that_does_not_listen(cluster):
-    job_id = cluster.submit({**endless(), "options": {"method": "ortools", "backend": "highs"}})
-    eventually(lambda: cluster.job(job_id)["progress"].get("stage") == "HiGHS")
-    before = cluster.solvers(cluster.workers[0])
+    job_id = cluster.submit(endless())
+    eventually(lambda: cluster.job(job_id)["progress"].get("objective"))
+    solvers = cluster.solvers(cluster.workers[0])
+    frozen = max(solvers, key=lambda solver: solver.cpu_percent(0.1))
+    frozen.suspend()
     assert cluster.http.post(f"/v1/jobs/{job_id}/cancel").json()["state"] == "cancelled"
-    eventually(lambda: not all(solver.is_running() for solver in before))
+    eventually(lambda: not frozen.is_running(), seconds=20)
+    assert cluster.http.get(f"/v1/jobs/{job_id}/result").json()["status"] == "feasible"
+
+
+def test_cancel_covers_the_helpers_of_a_job_with_several_threads(cluster):
+    def helpers():
+        return [helper for solver in cluster.solvers(cluster.workers[0]) for helper in solver.children()]
+
+    text = data.data_file("miplib/noswot.mps").read_text()
+    job_id = cluster.submit({"kind": "solve", "problem": {"format": "mps", "text": text}, "limits": {"threads": 2}})
+    running = eventually(
+        lambda: cluster.job(job_id)["progress"].get("objective") and len(found := helpers()) > 1 and found
+    )
+    for process in (running[0], running[0].parent()):
+        process.suspend()
+    assert cluster.http.post(f"/v1/jobs/{job_id}/cancel").json()["state"] == "cancelled"
+    eventually(lambda: not any(is_alive(helper) for helper in running), seconds=20)
+    assert cluster.http.get(f"/v1/jobs/{job_id}/result").json()["status"] == "feasible"
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def test_a_time_limit_is_a_success_with_the_best_answer(cluster):
@@ -208,3 +238,13 @@ def test_inspect(cluster):
         4,
     )
     assert cluster.http.post("/v1/problems/inspect", json={"problem": HIKER}).json() == found
+
+
+def test_the_example_is_seen_through_and_solved_however_its_rows_are_written(cluster):
+    example = read_bytes((data.ROOT / "examples/market-split.lp").read_bytes()).problem
+    written = spellings.paired(targets.beside_two_reals(targets.goal_slacks(example)), random.Random(0))
+    problem = write_named(written)
+    found = cluster.http.post("/v1/problems/inspect", json={"problem": problem}).json()["presolve"]
+    assert (found["reductions"]["parallel_rows"], found["blocks"], found["deviations"]) == (6, 2, 6)
+    result = cluster.result({"kind": "solve", "problem": problem})
+    assert (result["status"], result["objective"], result["method"]) == ("optimal", 0, "enumeration")

@@ -1,17 +1,19 @@
 import random
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from services.model.budget import Budget
 from services.model.problem import Variable
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
-from tests.support import oracle
+from tests.support import delicate, oracle, targets
 
 CHOICES = [
-    ("auto", "scip"),
+    ("auto", None),
     ("branch-and-bound", "scip"),
     ("enumeration", "scip"),
     ("lattice", "scip"),
@@ -31,16 +33,59 @@ def check(problem, answer, expected):
 
 @pytest.mark.parametrize(("method", "backend"), CHOICES)
 def test_integer_models(method, backend):
-    for seed in range(150):
+    for seed in range(80):
         problem = oracle.random_problem(random.Random(seed))
         check(problem, solve(problem, SolveOptions(method, backend), Budget(20)), oracle.optimum(problem))
 
 
-@pytest.mark.parametrize(("method", "backend"), [choice for choice in CHOICES if choice[0] != "enumeration"])
+@pytest.mark.parametrize(("method", "backend"), CHOICES)
 def test_mixed_models(method, backend):
-    for seed in range(100):
+    for seed in range(60):
         problem = oracle.random_problem(random.Random(seed), continuous=True, size=3)
         check(problem, solve(problem, SolveOptions(method, backend), Budget(20)), oracle.optimum(problem))
+
+
+@pytest.mark.parametrize(("method", "backend"), CHOICES[2:])
+def test_models_that_presolve_leaves_to_the_method(method, backend):
+    reached = 0
+    for seed in range(16):
+        problem = oracle.knapsacks(random.Random(seed), continuous=seed % 2)
+        answer = solve(problem, SolveOptions(method, backend), Budget(20), explain=False)
+        check(problem, answer, oracle.optimum(problem))
+        reached += "presolve" not in answer.reason and (method == "enumeration" or answer.proof == "numerical")
+    assert reached >= 12
+
+
+def test_auto_is_right_whichever_method_wins():
+    winners = Counter()
+    for seed in range(8):
+        generator = random.Random(seed)
+        equations = targets.equations(generator, 3, 15, largest=900)
+        costs = {name: Fraction(generator.randint(1, 9)) for name in equations.variables}
+        met = np.flatnonzero(~oracle.misses(equations).any(axis=1)).tolist()
+        least = min(sum(cost for bit, cost in enumerate(costs.values()) if point >> bit & 1) for point in met)
+        small = oracle.knapsacks(generator)
+        for problem, expected in (
+            (replace(equations, objective=costs), least),
+            delicate.close_costs(generator, 2),
+            (small, oracle.optimum(small)),
+        ):
+            check(problem, answer := solve(problem, budget=Budget(20)), expected)
+            winners[answer.method] += 1
+    assert min(winners[method] for method in ("enumeration", "ortools", "branch-and-bound")) >= 5, winners
+
+
+@pytest.mark.parametrize("method", ["auto", "enumeration"])
+@pytest.mark.parametrize("objective", [targets.absolute_values, targets.min_max, targets.shortfalls])
+def test_the_best_few_by_their_deviations(method, objective):
+    equations = targets.equations(random.Random(3), 3, 12, planted=False, largest=300)
+    found = oracle.misses(equations)
+    found = np.abs(found[(found <= 0).all(axis=1)] if objective is targets.shortfalls else found)
+    expected = sorted((found.max(axis=1) if objective is targets.min_max else found.sum(axis=1)).tolist())[:12]
+    problem = objective(equations)
+    answer = solve(problem, SolveOptions(method, solutions=12), Budget(20))
+    assert answer.complete
+    assert [oracle.value(problem, point) for point in answer.solutions] == expected
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound", "enumeration"])

@@ -60,6 +60,7 @@ def test_rounded_data_gives_an_approximate_solution():
         ("markshare_4_0", "enumeration"),
         ("markshare_5_0", "enumeration"),
         ("markshare1", "enumeration"),
+        pytest.param("pk1", "enumeration", marks=pytest.mark.slow),
         ("ej", "branch-and-bound"),
         ("p0033", "ortools"),
         ("egout", "ortools"),

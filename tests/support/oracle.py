@@ -4,6 +4,8 @@ import itertools
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from services.formats.reader import read_text
 from services.model.problem import Constraint, Problem, Variable
 
@@ -104,3 +106,31 @@ def random_problem(random, *, continuous=False, congruences=True, size=4):
             rows.append(Constraint(f"c{index}", terms, shape, side))
     objective = form(variables) if random.random() < 0.85 else {}
     return Problem(variables, rows, objective, random.choice(["min", "max"]), number(5))
+
+
+def misses(equations):
+    """For each 0-1 point of a model of integer equations, by how much each row is above its side."""
+    names = list(equations.variables)
+    points = np.arange(2 ** len(names))[:, None] >> np.arange(len(names)) & 1
+    matrix = np.array([[int(row.terms.get(name, 0)) for name in names] for row in equations.constraints])
+    return points @ matrix.T - np.array([int(row.rhs) for row in equations.constraints])
+
+
+def least_miss(equations, measure, *, below_only=False):
+    """The least `sum` or `max` of the rows' distances from their sides."""
+    found = misses(equations)
+    found = found[(found <= 0).all(axis=1)] if below_only else found
+    return int({sum: np.sum, max: np.max}[measure](np.abs(found), axis=1).min())
+
+
+def knapsacks(random, *, continuous=False):
+    """A model that neither presolve nor a few cuts settle: five general integers in three tight rows."""
+    variables = {f"x{index}": Variable(True, Fraction(0), Fraction(2)) for index in range(5)}
+    if continuous:
+        variables["y"] = Variable(False, Fraction(0), Fraction(5, 2))
+    rows = []
+    for index in range(3):
+        terms = {name: Fraction(random.randint(11, 97), random.choice([1, 1, 2])) for name in variables}
+        side = sum(terms.values()) // 1 + random.randint(-9, 9)
+        rows.append(Constraint.between(f"c{index}", terms, Fraction(side - 40) if index else None, Fraction(side)))
+    return Problem(variables, rows, {name: Fraction(random.randint(10, 40)) for name in variables}, "max")

@@ -181,9 +181,9 @@ def depots(random, sites=4, customers=6):
     return Problem(variables, rows, costs)
 
 
-def linked(problem, block):
-    """Beside `depots`, with a row that ties them and that every solution meets: three items need an open site."""
-    sites = {f"other_{name}": 3 * ONE for name in block.integers}
+def linked(problem, block, items_per_site=3):
+    """Beside `depots`, with a row that ties them: the first three items need open sites. One site does by default."""
+    sites = {f"other_{name}": items_per_site * ONE for name in block.integers}
     items = dict.fromkeys(problem.integers[:3], -ONE)
     return spellings.beside(problem, block).with_rows(Constraint("link", {**sites, **items}, ">=", ZERO))
 

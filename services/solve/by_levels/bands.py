@@ -26,6 +26,9 @@ from services.structure.outline import Outline
 # The weights of a sum of deviations are rounded down to integers of at most this size. Finer ones would fit the
 # band more closely, and lengthen every number in the lattice.
 _LARGEST_WEIGHT = 4096
+# The sum of m deviations leaves one part in m! of their box. But an integer for each side of a form gives each
+# point many copies, the more the farther they reach. The sum pays while m! is this many times that reach.
+_REACH_RATIO = 8
 
 
 class NotEnumerableError(UnsupportedError):
@@ -120,7 +123,8 @@ class Bands:
         rates = [slope.rate for found in slopes.values() for slope in found]
         if not rates or any(goal.least is None for goal in self._paid):
             return {}
-        if len(slopes) == 1 and any(len(found) > 1 for found in slopes.values()):
+        two_sided = [slope.reach for found in slopes.values() if len(found) > 1 for slope in found]
+        if _REACH_RATIO * max(two_sided, default=0) > math.factorial(min(len(slopes), 20)):
             return {}
         unit = common_divisor(rates)
         is_exact = max(rates) <= _LARGEST_WEIGHT * unit and len(slopes) == len(self._paid)

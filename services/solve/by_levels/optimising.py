@@ -11,9 +11,10 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from services.model.budget import WORK_PER_SECOND, Progress
-from services.model.numbers import ZERO
+from services.model.budget import Progress
+from services.model.check import is_feasible
 from services.model.problem import Point, Problem
+from services.relaxation.warm_start import good_vertex
 from services.solve.by_levels.bands import Bands, NotEnumerableError
 from services.solve.by_levels.completion import Completer, PartSolver
 from services.solve.search import Search, Verdict, find_any_point
@@ -25,16 +26,28 @@ _MANY_POINTS = 8
 _TOO_MANY_POINTS = 300
 # Each band is twice as wide as the last, and after this many, four times. They are that far from the optimum.
 _DOUBLING_BANDS = 6
-# After so many bands, or so much work in seconds' worth, a search without an incumbent looks for any point.
+# After so many bands, a search without an incumbent asks whether there is any point at all.
 _BANDS_BEFORE_ANY_POINT = 12
-_PATIENCE_WORK_SECONDS = 0.5
-# It then halves that point's cost for as long as each step takes no more than this.
-_DESCENT_WORK_SECONDS = 0.1
+# A step of the descent first gets this much work, in seconds' worth, times the cube of the number of integers,
+# which is how reduction grows. It asks for a share of the incumbent's distance from the bound. After a failure
+# it asks for less of a gain, and gets twice the work.
+_DESCENT_WORK_SECONDS = 2e-6
+_DESCENT_SHARES = (Fraction(1, 2), Fraction(3, 4), Fraction(9, 10))
 
 
 def optimise(search: Search, outline: Outline, solve_part: PartSolver) -> Verdict:
     """The outline must be of the search's model. Raises `NotEnumerableError` if its integers are not bounded."""
     return _Optimiser(search, outline, solve_part).run()
+
+
+def descend(search: Search, outline: Outline, solve_part: PartSolver) -> Verdict:
+    """Find better and better points from above, where bands hold many. This proves nothing.
+
+    It runs beside `optimise`, whose bands rise from below and may find no point for a long time.
+    """
+    with suppress(NotEnumerableError):
+        _Optimiser(search, outline, solve_part).descend()
+    return Verdict(None)
 
 
 class _Optimiser:
@@ -44,7 +57,6 @@ class _Optimiser:
         self._completer = Completer(outline, search, solve_part)
         self._is_paid = any(goal.program.objective for goal in outline.goals)
         self._rest_is_solved = not outline.rest.objective
-        self._descends_at: float | None = search.budget.work + _PATIENCE_WORK_SECONDS * WORK_PER_SECOND
 
     @property
     def _top(self) -> Fraction | None:
@@ -102,9 +114,6 @@ class _Optimiser:
             search.track.expected_work = expected or None
             found += len(batch)
             self._offer(batch, low)
-            if self._descends_at is not None and budget.work > self._descends_at and bands.first_width:
-                self._descend(high or low)
-                bands.expected_work = expected
             if top != (top := self._top) and top is not None and (top <= low or bands.region(low, top) is None):
                 return False
             is_crowded = found >= _TOO_MANY_POINTS or (found >= _MANY_POINTS and expected > 4 * spent)
@@ -150,12 +159,29 @@ class _Optimiser:
             if self._search.best != before:
                 return
 
-    def _descend(self, low: Fraction) -> None:
-        """Spend a moment on an incumbent to show during a long search."""
-        self._descends_at, search = None, self._search
-        before: Fraction | None = ZERO if search.best is None else None
-        while search.best != before:
-            before, top = search.best, self._top
-            with suppress(NotEnumerableError), search.budget.attempt(_DESCENT_WORK_SECONDS):
-                if top is None or top > low:
-                    self._first_point(low, None if top is None else (low + top) / 2)
+    def descend(self) -> None:
+        search, lowest = self._search, self._bands.lowest
+        if lowest is None:
+            return
+        if search.best is None:
+            self._offer_rounded_relaxation(lowest)
+        if search.best is None:
+            self._first_point(lowest, None)
+        failures = 0
+        while (top := self._top) is not None:
+            known, before = search.findings.bound, search.best
+            low = lowest if known is None or before is None else max(lowest, top - (before - known))
+            high = low + (top - low) * _DESCENT_SHARES[min(failures, len(_DESCENT_SHARES) - 1)]
+            with search.budget.attempt(_DESCENT_WORK_SECONDS * (len(self._outline.integers) + 10) ** 3 * 2**failures):
+                self._first_point(lowest, high)
+                if search.best == before:
+                    return
+            failures += search.best == before
+
+    def _offer_rounded_relaxation(self, low: Fraction) -> None:
+        """Where every narrow row may be missed at a cost, any integers will do for a start."""
+        outline = self._outline
+        if (vertex := good_vertex(outline.problem.relaxed(), self._search.budget)) is not None:
+            integers = {name: Fraction(round(vertex[name])) for name in outline.integers}
+            if (region := self._bands.region(low, None)) is not None and is_feasible(region, integers):
+                self._offer([integers], low)

@@ -50,7 +50,7 @@ class Scheduler:
                     findings.credit = account.entrant.credit
                     return verdict
                 self.failures += [verdict.doubt] if verdict.doubt else []
-                if not any(other.share and not other.entrant.exact for other in self._accounts):
+                if verdict.doubt and not any(other.share and not other.entrant.exact for other in self._accounts):
                     self._call_reserves()
             if findings.closed:
                 return Verdict("exact")
