@@ -48,7 +48,7 @@ def direct_model(trade, whole_slacks):
 
 
 def peer(trade, backend):
-    return solve_mip(direct_model(trade, backend == "cp-sat"), MipOptions(backend), Budget()).claim
+    return solve_mip(direct_model(trade, backend == "cp-sat").minimising(), MipOptions(backend), Budget()).claim
 
 
 def thesis(peer_seeds=10, peer_seconds=LIMIT):

@@ -8,11 +8,10 @@ from dataclasses import replace
 from functools import partial
 
 from services.backends.mip import TITLES, Backend
-from services.lattice.reformulation.kronecker_model import reformulate_grid
-from services.lattice.reformulation.reduced_basis import LARGEST_REDUCED_BLOCK, reformulate
-from services.model.certificates import Obstruction
+from services.lattice.reformulation.reduced_basis import LARGEST_REDUCED_BLOCK
 from services.model.problem import Problem
 from services.model.rounding import crossed_sides, rounded
+from services.solve.backend_entrants import kronecker_entrant, lattice_entrant
 from services.solve.by_levels.bands import NotEnumerableError
 from services.solve.by_levels.optimising import descend, optimise
 from services.solve.claims import ask_backend, decide
@@ -20,7 +19,8 @@ from services.solve.presolving import through_presolve
 from services.solve.scheduling.entrant import Entrant
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
-from services.solve.tree.exact_search import cutting_reserve, exact_entrants
+from services.solve.tree.branch_and_cut import branch_and_cut
+from services.solve.tree.exact_search import exact_entrants
 from services.structure.core import HARD_BITS, NOTABLE_BITS, Core, whole_outline
 from services.structure.outline import Outline
 from services.structure.reading import Structure, read_structure, weighted_table
@@ -51,11 +51,11 @@ _EXACT_OPENING = 120_000
 _FAVOURITE_OPENING = 400_000
 _OUTSIDER_OPENING = 60_000
 _BACKEND_OPENINGS: dict[Backend, float] = {"highs": 800_000, "scip": 200_000, "cp-sat": 0}
-# On a hard model the back ends open only for long enough to find a first point.
-_HARD_OPENING_DIVISOR = 20
+# As a reserve, branch-and-cut spends only this much work at the root, in seconds' worth.
+_RESERVE_ROOT_WORK_SECONDS = 0.2
 
 # The order of the openings. Exact branching takes two stages.
-_FIRST, _FAVOURITE, _RUNNER_UP, _SECOND_EXACT, _OUTSIDER, _BACKENDS = 0, 2, 3, 4, 6, 7
+_FIRST, _FAVOURITE, _OUTSIDER, _BACKENDS = 0, 2, 3, 4
 
 
 def solve_automatically(search: Search, *, certify: bool = False, backend: Backend | None = None) -> Verdict:
@@ -87,7 +87,9 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
     structure = Structure(None, None) if size <= _TINY_VARIABLES else read_structure(problem, search.budget)
     is_hard = structure.bits >= HARD_BITS
     if size <= _SMALL_VARIABLES and problem.nonzeros <= _SMALL_NONZEROS:
-        exact = exact_entrants(problem, _EXACT_SHARE, _EXACT_OPENING, _SECOND_EXACT if is_hard else _FIRST)
+        exact = (
+            exact_entrants(problem, 1.0) if is_hard else exact_entrants(problem, _EXACT_SHARE, _EXACT_OPENING, _FIRST)
+        )
     else:
         exact = exact_entrants(problem, _EXACT_SHARE if size <= _LARGEST_FOR_EXACT_SHARE else 0.0)
     backends = [
@@ -95,7 +97,7 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
         for entrant in _backend_entrants(problem, is_hard)
         if only in (None, entrant.credit.backend) or (only, entrant.credit.backend) == ("cp-sat", "scip")
     ]
-    return [*_lattice_entrants(problem, structure, only), *backends, *exact, cutting_reserve()]
+    return [*_lattice_entrants(problem, structure, only), *backends, *exact, _cutting_reserve()]
 
 
 def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
@@ -106,7 +108,7 @@ def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
             Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
             partial(ask_backend, backend=backend),
             share if discrete or backend != "cp-sat" else _POINTS_ONLY_SHARE,
-            _BACKEND_OPENINGS[backend] / (_HARD_OPENING_DIVISOR if is_hard else 1),
+            0.0 if is_hard else _BACKEND_OPENINGS[backend],
             _BACKENDS + position,
             scalable=backend == "cp-sat",
         )
@@ -145,14 +147,14 @@ def _lattice_entrants(problem: Problem, structure: Structure, only: Backend | No
         return [replace(ranked[0], share=_OUTSIDER_SHARE, opening=_OUTSIDER_OPENING, stage=_OUTSIDER)]
     return [
         replace(ranked[0], share=_FAVOURITE_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
-        *(replace(entrant, share=1.0, opening=_OUTSIDER_OPENING, stage=_RUNNER_UP) for entrant in ranked[1:]),
+        *(replace(entrant, share=1.0) for entrant in ranked[1:]),
         *([_descent(core.outline, enumeration.credit)] if core.deviations else []),
     ]
 
 
 def _descent(outline: Outline, credit: Credit) -> Entrant:
     run = partial(descend, outline=outline, solve_part=solve_part)
-    return Entrant(credit, run, _DESCENT_SHARE, _OUTSIDER_OPENING, _RUNNER_UP, exact=True)
+    return Entrant(credit, run, _DESCENT_SHARE, exact=True)
 
 
 def enumerate_all_integers(search: Search) -> Verdict:
@@ -176,36 +178,10 @@ def _enumerate(search: Search, core: Core) -> Verdict:
         return Verdict(None)
 
 
-def backend_entrant(backend: Backend) -> Entrant:
-    return Entrant(Credit("ortools", backend=backend), partial(ask_backend, backend=backend), 1.0)
-
-
-def lattice_entrant(backend: Backend, reason: str = "") -> Entrant:
-    """A back end over a reduced basis of the equations' solutions."""
-
-    def run(search: Search) -> Verdict:
-        search.progress.report(stage="reformulation")
-        outcome = reformulate(search.problem, search.budget)
-        if isinstance(outcome, Obstruction):
-            return Verdict("exact")
-        for warning in outcome.warnings:
-            search.warn(warning)
-        return ask_backend(search.through(outcome.change), backend).without_certificate()
-
-    return Entrant(Credit("lattice", reason, backend), run, 1.0)
-
-
-def kronecker_entrant(table: Grid, backend: Backend, reason: str = "") -> Entrant:
-    """A back end over the Kronecker basis of a table. SCIP is many times slower than HiGHS on these free integers."""
-
-    def run(search: Search) -> Verdict:
-        search.progress.report(stage="reformulation")
-        outcome = reformulate_grid(search.problem, table, search.budget)
-        if isinstance(outcome, Obstruction):
-            return Verdict("exact")
-        return ask_backend(search.through(outcome.change), backend).without_certificate()
-
-    return Entrant(Credit("kronecker", reason, backend), run, 1.0)
+def _cutting_reserve() -> Entrant:
+    """For when the back ends have failed or are doubted. Cuts settle fixed charges, as branching alone cannot."""
+    credit = Credit("branch-and-cut", "branching with cuts, in exact arithmetic, settled the model")
+    return Entrant(credit, partial(branch_and_cut, root_effort=_RESERVE_ROOT_WORK_SECONDS), 0.0, exact=True)
 
 
 def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], backend: Backend) -> Verdict:
@@ -215,4 +191,4 @@ def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], bac
         finisher = entrant_for("scip")
         reason = "CP-SAT can prove nothing about continuous or unbounded variables, so SCIP finished"
         entrants.append(replace(finisher, share=0.0, credit=replace(finisher.credit, reason=reason)))
-    return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0), cutting_reserve()])
+    return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0), _cutting_reserve()])

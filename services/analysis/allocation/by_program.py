@@ -7,8 +7,8 @@ from services.analysis.allocation.incumbent import Incumbent
 from services.analysis.allocation.models import as_grid, integers_at, objective_unit, table_at, whole_model
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem
+from services.solve.backend_entrants import backend_entrant, kronecker_entrant
 from services.solve.claims import decide
-from services.solve.portfolio import backend_entrant, kronecker_entrant
 from services.solve.repair import repair
 from services.solve.search import Search
 from services.solve.tree.exact_search import exact_entrants

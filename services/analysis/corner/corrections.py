@@ -22,8 +22,8 @@ from services.model.mapping import Affine
 from services.model.numbers import ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, evaluate
 from services.projection.williams_hooker.forms import Congruence
+from services.solve.backend_entrants import backend_entrant
 from services.solve.claims import decide
-from services.solve.portfolio import backend_entrant
 from services.solve.scheduling.entrant import Entrant
 from services.solve.search import Credit, Proof, Search, Verdict
 from services.solve.solver import Answer, solve

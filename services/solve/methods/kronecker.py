@@ -3,7 +3,8 @@
 from functools import partial
 
 from services.presolve.presolver import presolve
-from services.solve.portfolio import kronecker_entrant, solve_part, with_reserves
+from services.solve.backend_entrants import kronecker_entrant
+from services.solve.portfolio import solve_part, with_reserves
 from services.solve.presolving import through_presolve
 from services.solve.search import Search, SolveOptions, Verdict
 from services.structure.tables import require_grid, stated_grid

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from services.solve.portfolio import lattice_entrant, with_reserves
+from services.solve.backend_entrants import lattice_entrant
+from services.solve.portfolio import with_reserves
 from services.solve.presolving import through_presolve
 from services.solve.search import Search, SolveOptions, Verdict
 

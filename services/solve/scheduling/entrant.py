@@ -9,6 +9,8 @@ from services.solve.search import Credit, Search, Track, Verdict
 # last half of its work, or while it expects to end within so many times its work so far.
 _ADVANCING_FACTOR = 3
 _NEAR_END_RATIO = 16
+# Starting a method costs about this much work. It is charged in advance, so that one with a small share starts late.
+_START_WORK = 20_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Account:
 
     def __post_init__(self) -> None:
         self.share = self.entrant.share
+        self.charged = _START_WORK / self.share if self.share else 0.0
 
     @property
     def priority(self) -> tuple[float, float]:

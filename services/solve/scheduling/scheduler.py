@@ -81,7 +81,8 @@ class Scheduler:
             self._shown = account.entrant.credit.method
             self.search.findings.credit = self.search.findings.credit or account.entrant.credit
             self.search.progress.report(method=self._shown)
-        return min(max(account.work / 4, _SHORTEST_TURN_WORK), _LONGEST_TURN_WORK)
+        opening = account.entrant.opening - account.work
+        return min(opening if opening > 0 else max(account.work / 4, _SHORTEST_TURN_WORK), _LONGEST_TURN_WORK)
 
     def _search_of(self, account: Account, budget: Budget) -> Search:
         return replace(self.search, budget=budget, credit=account.entrant.credit, track=account.track)

@@ -1,7 +1,6 @@
 """The strongest general search in exact arithmetic: branch-and-bound, on the variables or on a reduced basis."""
 
 from dataclasses import replace
-from functools import partial
 
 from services.lattice.reformulation.reduced_basis import reformulate
 from services.model.certificates import Obstruction
@@ -10,20 +9,16 @@ from services.solve.scheduling.entrant import Entrant
 from services.solve.scheduling.scheduler import Scheduler
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
-from services.solve.tree.branch_and_cut import branch_and_cut
 from services.structure.core import has_narrow_row
 
 # Plain branching goes first for this much work, since only its tree is a certificate.
-_PLAIN_FIRST_WORK = 20_000
+_PLAIN_FIRST_WORK = 16_000
 # Where a reduced basis may help at all it tends to help a great deal, so it gets this many times the work.
 _LATTICE_RATIO = 3
 # The tableau over a reduced basis is dense, and too slow to pivot with more integers than this.
 _LARGEST_LATTICE = 120
-# As a reserve, branch-and-cut spends only this much work at the root, in seconds' worth.
-_ROOT_WORK_SECONDS = 0.2
 
 _PLAIN = Credit("branch-and-bound", "branching in exact arithmetic settled the model first")
-_CUTS = Credit("branch-and-cut", "branching with cuts, in exact arithmetic, settled the model")
 _LATTICE = Credit("branch-and-bound", "the exact search branched on a reduced basis of the integer points")
 
 
@@ -42,14 +37,11 @@ def exact_entrants(problem: Problem, share: float, opening: float = 0.0, stage: 
         return [Entrant(_PLAIN, branch_and_bound, share, opening, stage, exact=True)]
     part = 1 / (1 + _LATTICE_RATIO)
     return [
-        Entrant(_PLAIN, branch_and_bound, share * part, opening * part, stage, exact=True),
-        Entrant(_LATTICE, _lattice_branching, share * (1 - part), opening * (1 - part), stage + 1, exact=True),
+        Entrant(_PLAIN, branch_and_bound, share * part, min(opening, _PLAIN_FIRST_WORK), stage, exact=True),
+        Entrant(
+            _LATTICE, _lattice_branching, share * (1 - part), max(opening - _PLAIN_FIRST_WORK, 0), stage + 1, exact=True
+        ),
     ]
-
-
-def cutting_reserve() -> Entrant:
-    """For when the back ends have failed or are doubted. Cuts settle fixed charges, as branching cannot."""
-    return Entrant(_CUTS, partial(branch_and_cut, root_effort=_ROOT_WORK_SECONDS), 0.0, exact=True)
 
 
 def _lattice_branching(search: Search) -> Verdict:
