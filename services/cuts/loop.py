@@ -30,7 +30,7 @@ Ending = Literal["integral", "no-cuts", "stalled", "rounds", "effort", "infeasib
 _SLOW_SHARE = 0.01
 _STALL_SHARE = 0.002
 _STALL_ROUNDS = 8
-_EXACT_SECONDS = 5
+_EXACT_WORK_SECONDS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,7 +199,7 @@ class CutLoop:
     def _record(self, relaxation: CutRelaxation, optimum: Optimum | None, added: int, *, keep: bool = True) -> None:
         proved = None if optimum is None or self._bounds_cross() else relaxation.prove(optimum)
         if optimum is None:
-            with self.budget.attempt(_EXACT_SECONDS):
+            with self.budget.attempt(_EXACT_WORK_SECONDS):
                 proved = relaxation.solve_exactly()[1]
         best = self.best
         if proved is not None and (best is None or _at_least(proved, best)):

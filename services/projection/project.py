@@ -30,7 +30,7 @@ _MOST_TRACE_STEPS = 200
 _MOST_TRACE_ROWS = 60
 _MOST_CUTS = 2_000
 _MOST_WITNESSES = 20
-_WITNESS_SECONDS = 0.02
+_WITNESS_WORK_SECONDS = 0.02
 _EARLY_POINT_SECONDS = 0.2
 
 
@@ -183,7 +183,7 @@ class _Run:
         if self.real == [False] and pieces and (window := window_of([*map(as_progression, pieces)], self.budget)):
             self.answer.largest_missing = largest_missing(window)
         for number, piece in enumerate(pieces[:_MOST_WITNESSES]):
-            with self.budget.attempt(_WITNESS_SECONDS):
+            with self.budget.attempt(_WITNESS_WORK_SECONDS):
                 listed[number] = replace(listed[number], witness=self._witness(system, piece))
         return pieces
 

@@ -102,7 +102,7 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
 
 def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
     beside = "the lattice methods" if is_hard else "the other methods"
-    discrete = all(variable.integer and variable.width is not None for variable in problem.variables.values())
+    discrete = _is_discrete(problem)
     return [
         Entrant(
             Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
@@ -185,10 +185,18 @@ def _cutting_reserve() -> Entrant:
 
 
 def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], backend: Backend) -> Verdict:
-    """Run the one entrant that a caller asked for. SCIP finishes what CP-SAT cannot, and exact search what fails."""
+    """Run the one entrant that a caller asked for. SCIP proves what CP-SAT cannot, and exact search what fails."""
     entrants = [entrant_for(backend)]
     if backend == "cp-sat":
-        finisher = entrant_for("scip")
+        asked, prover = entrants[0], entrant_for("scip")
         reason = "CP-SAT can prove nothing about continuous or unbounded variables, so SCIP finished"
-        entrants.append(replace(finisher, share=0.0, credit=replace(finisher.credit, reason=reason)))
+        share = 0.0 if asked.credit.method == "ortools" and _is_discrete(search.problem) else 1.0
+        entrants = [
+            replace(asked, opening=_FAVOURITE_OPENING),
+            replace(prover, share=share, credit=replace(prover.credit, reason=reason)),
+        ]
     return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0), _cutting_reserve()])
+
+
+def _is_discrete(problem: Problem) -> bool:
+    return all(variable.integer and variable.width is not None for variable in problem.variables.values())

@@ -23,7 +23,7 @@ from services.solve.tree.exact_search import exact_search
 _TRIES = 3
 _MORE_TRIES = 25
 _LARGEST_CONFLICT = 8
-_CONFLICT_SECONDS = 0.3
+_CONFLICT_WORK_SECONDS = 0.3
 
 Part = Mapping[int, Totals]
 
@@ -123,7 +123,7 @@ class TotalsSearch:
 
     def _together(self, totals: dict[int, int]) -> tuple[bool, Point | None]:
         search = Search.of(with_totals(self.instance, totals), self.budget)
-        with self.budget.attempt(_CONFLICT_SECONDS):
+        with self.budget.attempt(_CONFLICT_WORK_SECONDS):
             exact_search(search)
             return True, search.findings.point
         return False, None

@@ -9,7 +9,7 @@ from services.analysis.allocation.instance import Instance
 from services.exact.integer import Matrix, Vector, dot
 from services.model.budget import Budget
 
-_LATTICE_SECONDS = 0.25
+_LATTICE_WORK_SECONDS = 0.25
 
 
 class Filler:
@@ -28,7 +28,7 @@ class Filler:
         if pool.is_small(count):
             return pool.by_table(count, total, self.shuffler, self.budget)
         if thorough:
-            with self.budget.attempt(_LATTICE_SECONDS):
+            with self.budget.attempt(_LATTICE_WORK_SECONDS):
                 return pool.by_lattice(basket, total, self.shuffler, self.budget) or basket
         return basket
 

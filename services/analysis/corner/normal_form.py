@@ -19,7 +19,7 @@ from services.model.budget import Budget
 from services.model.problem import Problem
 
 MOST_VARIABLES = 40
-_REDUCTION_SECONDS = 0.1
+_REDUCTION_WORK_SECONDS = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,7 @@ def normal_form(problem: Problem, cone: Cone, first: Sequence[str], budget: Budg
     columns = to_rows(to_matrix(transposed([*stacked, *identity], count)).hnf())
     columns[1:] = [[-entry for entry in column] for column in columns[1:]]
     left = list(range(count - 1))
-    with budget.attempt(_REDUCTION_SECONDS):
+    with budget.attempt(_REDUCTION_WORK_SECONDS):
         while left:
             _reduce(columns, left[-1], budget, fully=True)
             left.pop()

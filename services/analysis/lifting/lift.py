@@ -23,9 +23,9 @@ from services.solve.search import SolveOptions
 from services.solve.solver import solve
 
 MOST_INEQUALITIES = 32
-_FUNCTION_SECONDS = 5
-_FACET_SECONDS = 5
-_CERTIFICATE_SECONDS = 3
+_FUNCTION_WORK_SECONDS = 5
+_FACET_WORK_SECONDS = 5
+_CERTIFICATE_WORK_SECONDS = 3
 _LARGEST_FACET_TEST = 80
 
 
@@ -132,7 +132,7 @@ class Lifting:
     def _find_function(self, slack: Affine) -> None:
         reason = "it takes too long to compute"
         try:
-            with self.budget.attempt(_FUNCTION_SECONDS):
+            with self.budget.attempt(_FUNCTION_WORK_SECONDS):
                 linking = find_linking(
                     fix(self.problem, self.still_fixed).problem, self.blocks, self.fixed, self.budget
                 )
@@ -142,7 +142,7 @@ class Lifting:
         if self.function is None or self.linking is None:
             self._warn(f"the coefficients come straight from the set, and no lifting function is given: {reason}")
             return
-        with self.budget.attempt(_FUNCTION_SECONDS):
+        with self.budget.attempt(_FUNCTION_WORK_SECONDS):
             start = -math.inf if self._can_use(self.linking, -ONE) else ZERO
             end = math.inf if start == 0 or self._can_use(self.linking, ONE) else ZERO
             self.superadditive = superadditivity(self.function, start, end, self.budget)
@@ -171,7 +171,7 @@ class Lifting:
         costs = Affine(combine([(-ONE, gained)]), evaluate(gained, self.fixed))
         function = None
         if lifted.function is not None and self.linking is not None and index + 1 < len(self.blocks):
-            with self.budget.attempt(_FUNCTION_SECONDS):
+            with self.budget.attempt(_FUNCTION_WORK_SECONDS):
                 own, usage = self.linking.own[index], self.linking.usages[index]
                 function = updated(lifted.function, own, usage, costs, self.budget)
         slack = Affine({**lifted.slack.terms, **costs.terms}, lifted.slack.constant + costs.constant)
@@ -240,7 +240,7 @@ class Lifting:
     def _add_evidence(self) -> None:
         whole = held_at(self.problem, self.still_fixed)
         self.progress.report(stage="evidence")
-        with self.budget.attempt(_CERTIFICATE_SECONDS):
+        with self.budget.attempt(_CERTIFICATE_WORK_SECONDS):
             for lifted in self.inequalities:
                 question = replace(whole, objective=lifted.slack.terms, sense="min", constant=lifted.slack.constant)
                 answer = solve(question, SolveOptions("branch-and-bound"), self.budget, explain=False)
@@ -249,7 +249,7 @@ class Lifting:
                     raise AssertionError("a lifted inequality fails at a point of the set")
                 lifted.certificate = answer.certificate if isinstance(answer.certificate, Tree) else None
         if len(whole.variables) <= _LARGEST_FACET_TEST:
-            with self.budget.attempt(_FACET_SECONDS):
+            with self.budget.attempt(_FACET_WORK_SECONDS):
                 self.dimension = len(spanning_points(whole, self.budget)) - 1
                 for lifted in self.inequalities:
                     lifted.tight_points = spanning_points(face(whole, lifted.constraint), self.budget)

@@ -35,11 +35,11 @@ from services.solve.solver import Status
 # The default range reaches this many steps each way.
 NEARBY = 10
 # The relaxation's values come before the optimum for this long, so that a hard model still gets its bounds.
-_EARLY_LINEAR_SECONDS = 0.3
+_EARLY_LINEAR_WORK_SECONDS = 0.3
 _FORMULA_SECONDS = 0.8
 _LINEAR_FORMULA_SECONDS = 0.3
 _ROW_FORMULA_SECONDS = 0.3
-_PERIOD_SECONDS = 0.5
+_PERIOD_WORK_SECONDS = 0.5
 # After this many rows whose own formula was out of reach, the others are not tried.
 _ROW_FORMULA_FAILURES = 2
 _VALUES_BETWEEN_REPORTS = 200
@@ -119,7 +119,7 @@ class _Study:
 
     def finish(self) -> None:
         relaxation = self._relax()
-        with self.budget.attempt(_EARLY_LINEAR_SECONDS):
+        with self.budget.attempt(_EARLY_LINEAR_WORK_SECONDS):
             self._follow(relaxation)
         present = self._solve_present()
         self._follow(relaxation)
@@ -267,7 +267,7 @@ class _Study:
                 row.periods = Periods(omitted=reason or "they come from a closed form, which is out of reach")
                 continue
             periods = Periods(omitted="the roundings' common period is too long to examine")
-            with self.budget.attempt(_PERIOD_SECONDS):
+            with self.budget.attempt(_PERIOD_WORK_SECONDS):
                 periods = Periods(self._period(formula, name, 1), self._period(formula, name, -1), None)
             row.periods = periods
 

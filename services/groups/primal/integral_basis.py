@@ -24,7 +24,7 @@ from services.model.numbers import ONE
 
 _MOST_EXACT = 60
 _WIDEST_EXACT = 6
-_EXACT_SECONDS = 0.02
+_EXACT_WORK_SECONDS = 0.02
 _LARGEST_FOR_PROGRAMS = 1500
 _MOST_WEAK = 5000
 _NO_BOUND = 2**20
@@ -84,7 +84,7 @@ def reformulate(tableau: IntegerTableau, column: int, row: int, bounds: Sequence
         upper = [min((bound for bound in pair if bound is not None), default=None) for pair in pairs]
     vectors = None
     if len(columns) <= _WIDEST_EXACT and not (upper[0] == 1 and -max(entries[1:], default=0) >= entries[0]):
-        with suppress(TooManyError), tableau.budget.attempt(_EXACT_SECONDS):
+        with suppress(TooManyError), tableau.budget.attempt(_EXACT_WORK_SECONDS):
             vectors = row_irreducibles(entries, int(tableau.rooms[row]), upper, tableau.budget)
     if vectors is None or len(vectors) > _MOST_EXACT:
         vectors = _weak_irreducibles(entries, upper)

@@ -54,7 +54,7 @@ def reformulate(problem: Problem, budget: Budget, *, all_integers: bool = False)
     With `all_integers`, every integer takes part and the inequalities count towards length too, as in
     the rangespace reformulation of Krishnamoorthy and Pataki.
     """
-    prepared = with_implied_integers(without_congruences(problem), keep_feasible_set=True)
+    prepared = with_implied_integers(without_congruences(problem))
     model = prepared.problem
     equations = integer_equations(model, budget)
     blocks = [equations] if all_integers else equation_blocks(equations)

@@ -22,8 +22,8 @@ from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shif
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import Column, System, violated
 
-_TEST_SECONDS = 0.05
-_PASS_SECONDS = 0.1
+_TEST_WORK_SECONDS = 0.05
+_PASS_WORK_SECONDS = 0.1
 _PASS_SECONDS_PER_PIECE = 0.004
 _MOST_RESIDUES = 64
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13)
@@ -51,7 +51,7 @@ def simplified(pieces: Sequence[Piece], columns: Sequence[Column], budget: Budge
         return pieces
     merger = _Merger(whole_space(columns), budget, pieces)
     for improve in (merger.drop_contained, merger.widen, merger.merge_pairs, merger.drop_covered):
-        with budget.attempt(_PASS_SECONDS + _PASS_SECONDS_PER_PIECE * len(merger.pieces)):
+        with budget.attempt(_PASS_WORK_SECONDS + _PASS_SECONDS_PER_PIECE * len(merger.pieces)):
             improve()
     return merger.pieces
 
@@ -147,7 +147,7 @@ class _Merger:
             # Strict inequalities all leave a gap of this size, which has to be positive.
             region = region.with_column(_GAP)
             region = region.with_rows(unit(region.width - 1, region.width, -1, 1))
-        with self.budget.attempt(_TEST_SECONDS):
+        with self.budget.attempt(_TEST_WORK_SECONDS):
             return self._holds(region, list(dict.fromkeys(pieces)))
         return False
 

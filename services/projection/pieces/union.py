@@ -41,7 +41,7 @@ _LARGEST_BOX = 60_000
 _FEW_PIECES = 6
 _FEW_VALUES = 3
 _PIECES_TRIED_FOR_PRUNING = 40
-_TRIAL_SECONDS = 0.03
+_TRIAL_WORK_SECONDS = 0.03
 _TRIAL_SECONDS_PER_POINT = 4e-6
 
 
@@ -156,7 +156,7 @@ class Union:
     def _trial(self, system: System, points: int) -> list[Piece] | None:
         """The pieces that splitting alone gives, if it is about as quick as listing the points."""
         trial = Union(self.real, self.budget, may_scan=False)
-        with self.budget.attempt(_TRIAL_SECONDS + points * _TRIAL_SECONDS_PER_POINT):
+        with self.budget.attempt(_TRIAL_WORK_SECONDS + points * _TRIAL_SECONDS_PER_POINT):
             trial.add(system)
             return trial.pieces
         return None

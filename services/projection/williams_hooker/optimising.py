@@ -27,7 +27,7 @@ from services.projection.williams_hooker.generalised import Generalised, Inequal
 from services.projection.williams_hooker.scenarios import Scenario, scenarios
 
 MOST_SHOWN = 500
-_CAP_SECONDS = 0.1
+_CAP_WORK_SECONDS = 0.1
 _DEEPEST_TREE = 400
 _NODES_BETWEEN_REPORTS = 200
 
@@ -120,7 +120,7 @@ class Minimiser:
     def _cap_objective(self, relaxation: Polyhedron) -> None:
         """Bound the objective by that of any one point, which leaves most variables few values."""
         program = self.program
-        with self.budget.attempt(_CAP_SECONDS):
+        with self.budget.attempt(_CAP_WORK_SECONDS):
             found = branch(relaxation, range(relaxation.width), guide=self._cost(program))
             if found is not None:
                 cap = Form({self.objective: -1}, int(found.value(program.place[self.objective])))

@@ -19,8 +19,8 @@ from services.solve.tree.branch_and_bound import branch_and_bound
 from services.solve.tree.exact_gomory import GomoryCutter
 from services.solve.tree.root_cuts import run_root
 
-_ROOT_SECONDS = 5.0
-_GOMORY_SECONDS = 5.0
+_ROOT_WORK_SECONDS = 5.0
+_GOMORY_WORK_SECONDS = 5.0
 _IDLE_ROUNDS = 300
 _CUTS_PER_ROUND = 2
 _LONGEST_BITS = 400
@@ -29,11 +29,11 @@ _LONGEST_BITS = 400
 def solve(search: Search, _options: SolveOptions) -> Verdict:
     extras = search.findings.extras
     extras["finished_by"] = "cuts"
-    loop, problem = run_root(search, _ROOT_SECONDS)
+    loop, problem = run_root(search, _ROOT_WORK_SECONDS)
     if problem is None or has_crossed_bounds(problem):
         return Verdict("exact")
     if loop.ending != "unbounded":
-        with search.budget.attempt(_GOMORY_SECONDS):
+        with search.budget.attempt(_GOMORY_WORK_SECONDS):
             if _gomory_rounds(search, problem):
                 return Verdict("exact")
     extras["finished_by"] = "branch-and-bound"

@@ -14,11 +14,12 @@ import numpy as np
 
 from services.groups.irreducibles.congruences import Vectors
 from services.groups.primal.tableau import IntegerTableau
+from services.model.budget import WORK_PER_SECOND
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
 _IDLE_PIVOTS = 3000
-_IDLE_SECONDS = 5
+_IDLE_WORK_SECONDS = 5
 _PIVOTS_BETWEEN_CHECKS = 50
 _LONGEST_BITS = 200
 
@@ -57,7 +58,11 @@ def _pivot_until_stalled(ascent: Ascent, tableau: IntegerTableau) -> None:
         tableau.pivot(column, row)
         if (idle := idle + 1) % _PIVOTS_BETWEEN_CHECKS == 0:
             ascent.search.progress.report(stage="pivots", pivots=extras["pivots"])
-            if idle >= _IDLE_PIVOTS or budget.work > moved_at + _IDLE_SECONDS * 1e6 or tableau.bits > longest:
+            if (
+                idle >= _IDLE_PIVOTS
+                or budget.work > moved_at + _IDLE_WORK_SECONDS * WORK_PER_SECOND
+                or tableau.bits > longest
+            ):
                 return
 
 

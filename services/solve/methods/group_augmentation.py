@@ -20,7 +20,7 @@ _MODULI = (5, 10, 19)
 _IN_A_ROW = Reach(length=8, steps=300_000)
 _IN_SUMS = Reach(length=16, steps=100_000_000)
 _DUAL_ROUNDS = 200
-_DUAL_SECONDS = 5
+_DUAL_WORK_SECONDS = 5
 
 
 class _ProvedError(Exception):
@@ -65,5 +65,5 @@ def _run_dual_scheme(ascent: Ascent) -> None:
             raise _ProvedError
 
     budget = ascent.search.budget
-    with suppress(_ProvedError), budget.attempt(_DUAL_SECONDS):
+    with suppress(_ProvedError), budget.attempt(_DUAL_WORK_SECONDS):
         DualScheme(prepared(ascent.problem), Style("aggregated"), budget, ascent.point, on_round).run(_DUAL_ROUNDS)
