@@ -15,6 +15,7 @@ from services.model.budget import Budget
 Floats = NDArray[np.float64]
 
 _SETTINGS = "use_preprocessing:false change_status_to_imprecise:false max_number_of_iterations:{} use_dual_simplex:{}"
+# With more pivots than this for each row and column, GLOP is taken to be cycling.
 _PIVOTS_PER_LINE = 20
 
 

@@ -41,7 +41,7 @@ class Ray:
 class TreeNode:
     """A branch into `variable <= at` and `variable >= at + 1`, or a leaf with its multipliers.
 
-    `value` is the node's linear bound in the user's sense, and None where the node is infeasible.
+    `value` is a bound on the node in the user's sense, and None at a leaf that is infeasible.
     """
 
     value: Fraction | None

@@ -15,6 +15,7 @@ from services.model.problem import Constraint, Problem
 
 Coefficients = tuple[int, ...]
 
+# Recognition compares the equations of each cell in pairs, so it is not tried beyond this many.
 _MOST_EQUATIONS_OF_A_CELL = 60
 
 

@@ -53,6 +53,7 @@ def check_table(trade, found):
     assert objective(trade, table) == found.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", ["sum", "max"])
 @pytest.mark.parametrize(("method", "count"), [("auto", 60), ("kronecker", 20)])
 def test_against_every_split(measure, method, count):

@@ -19,7 +19,7 @@ from services.model.budget import Budget
 from services.model.errors import InputError
 from services.solve.solver import solve
 from services.verify.corner import check
-from tests.projection.jobs import as_submitted, cancelled_after, checked, run_job
+from tests.projection.jobs import as_submitted, checked, run_job
 from tests.projection.models import FREE, model, paper_model, real
 from tests.support import data, oracle
 from tests.support.checking import forgeries
@@ -233,8 +233,9 @@ def test_a_real_model_with_a_huge_group(monkeypatch):
 def test_a_stopped_job_keeps_a_true_bound():
     problem, statuses = random_cone(random.Random(4), 9, 30), set()
     best = Fraction(run(problem)["objective"])
-    for work in (0, 2000, 8000, 30_000, 110_000):
-        result = run(problem, budget=cancelled_after(work))
+    for looks in (0, 10, 100, 300, 1000):
+        counter = itertools.count()
+        result = run(problem, budget=Budget(cancelled=lambda counter=counter, looks=looks: next(counter) >= looks))
         assert result["bound"] is None or Fraction(result["bound"]) <= best
         assert (result["stopped_by"] == "cancel") == (result["status"] != "optimal")
         statuses.add(result["status"])

@@ -139,6 +139,7 @@ def random_knapsack(generator, rows):
     return Problem(variables, constraints)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rows", "method"), [(1, "sequential"), (1, "simultaneous"), (2, "sequential")])
 def test_integer_sets_against_enumeration(rows, method):
     statuses = set()
@@ -191,6 +192,7 @@ def check_function(problem, terms, rhs, fixed, function):
         assert not function["superadditive"] or all(value == values[u] for u, value in lower.items())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sequential", "simultaneous"])
 def test_flow_blocks_against_all_vertices(method):
     for seed in range(10):

@@ -130,6 +130,7 @@ def test_continuous_variables_give_slopes():
     assert steps[3]["end_solution"]["new"] - steps[3]["solution"]["new"] == steps[3]["to"] - steps[3]["from"]
 
 
+@pytest.mark.slow
 @both_ways
 def test_steps_vectors_and_summaries_against_brute_force(formula):
     generator, improved = random.Random(formula), 0
@@ -198,6 +199,7 @@ def test_ties_do_not_cost_a_solve_each():
     assert result["solves"] < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "row", "reach"), [("p0033", "R120", 200), ("egout", "001", 20)])
 def test_real_models_against_solving(name, row, reach):
     problem = data.model(f"miplib/{name}.mps")

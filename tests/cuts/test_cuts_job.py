@@ -22,6 +22,7 @@ def stored_solution(problem, facts):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["p0033.mps", "egout.mps", "bell5.mps", "gt2.mps", "flugpl.mps", "pp08a.mps"])
 def test_no_cut_removes_a_known_solution(path):
     problem, facts = data.model(f"miplib/{path}"), data.facts(f"miplib/{path}")

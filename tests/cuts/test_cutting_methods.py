@@ -40,6 +40,7 @@ def test_branch_and_cut_where_the_root_does_not_settle_it():
     assert branched >= 12 and cut_in_tree >= 6, (branched, cut_in_tree)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", [False, True])
 def test_exact_gomory_cuts_alone_never_pass_the_optimum(continuous):
     finished = 0

@@ -105,6 +105,7 @@ def test_the_contract_names_every_family():
     assert set(get_args(CutFamily)) == {*FAMILIES, "congruence"} == {*CASES, "congruence"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_family(family):
     improved = 0
@@ -117,6 +118,7 @@ def test_family(family):
     assert improved >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", [False, True])
 def test_all_families_on_models_with_ranges_fractions_and_congruences(continuous):
     statuses = set()
@@ -141,6 +143,7 @@ def test_any_point_is_separated_only_by_cuts_that_it_breaks():
     assert separated > 20
 
 
+@pytest.mark.slow
 def test_unbounded_and_free_variables():
     for seed in range(40):
         generator = random.Random(seed)

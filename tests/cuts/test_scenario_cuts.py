@@ -2,6 +2,8 @@ import copy
 import random
 from fractions import Fraction
 
+import pytest
+
 from services.contracts.problem import read_problem
 from tests.cuts.jobs import as_row, checked, run
 from tests.support import oracle
@@ -21,6 +23,7 @@ def test_the_cuts_of_the_paper_are_listed_and_never_added():
     assert (result["cuts"], result["bound"]) == ([], "23/3")
 
 
+@pytest.mark.slow
 def test_no_point_of_a_scenario_is_cut_off():
     listed = conditional = 0
     for seed in range(250):

@@ -124,6 +124,7 @@ def test_separation_matches_the_cover_that_the_text_picks(name, family, violated
     assert Fraction(cut["violation"]) / -numbers(cut["terms"])["s"] >= Fraction(case["expected"][violated_by])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_kind", [True, False], ids=["GFC1", "GFC2"])
 def test_mir_flow_covers_dominate_the_classical_ones(first_kind):
     compared = strictly = 0

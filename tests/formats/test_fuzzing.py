@@ -54,6 +54,7 @@ def damaged(text, generator):
     return data[: generator.randrange(len(data) + 1)] if generator.random() < 0.05 else data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [write_lp, write_mps])
 def test_damaged_models(write, seeds=range(1500)):
     accepted = 0
@@ -71,6 +72,7 @@ def test_damaged_models(write, seeds=range(1500)):
     assert len(seeds) / 20 < accepted < len(seeds)
 
 
+@pytest.mark.slow
 def test_damaged_spreadsheets(seeds=range(1500)):
     texts = {name: (ROOT / f"examples/{name}.csv").read_text() for name in ("lots", "accounts")}
     accepted = 0

@@ -178,6 +178,7 @@ def random_choice(generator, problem):
     return generator.choice(choices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GROUP_METHODS)
 def test_exactly_the_old_points_extend(method, seeds=range(50)):
     """A start comes back with values for the new variables. For other points, an exact search looks for them."""
@@ -222,6 +223,7 @@ def test_the_dual_scheme_passes_the_thesis_on_p0033(tmp_path):
     assert relaxed.getObjVal() == pytest.approx(last.bound_approx)
 
 
+@pytest.mark.slow
 def test_the_dual_scheme_passes_the_thesis_on_lseu():
     result = extended(data.model("miplib/lseu.mps"), "aggregated", rounds=25)[0]
     assert 1009.3 < result["bound_approx"] <= 1120 and result["rounds"][-1]["columns"] <= 490

@@ -144,6 +144,7 @@ def test_normaliz_cases():
         assert both(irreducibles(problem)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "subgroups", "completion"])
 def test_congruences_against_the_definition(method):
     for seed in range(120):
@@ -206,6 +207,7 @@ def test_bounded_systems_generate_every_point(seeds=range(100)):
         assert reached == {tuple(point.values()) for point in oracle.integer_points(read_problem(document).problem)}
 
 
+@pytest.mark.slow
 def test_free_directions_and_numbers_of_any_size():
     result = irreducibles({"A": [[2, -3, 1]], "b": [1], "lower": [None, None, 0]})
     assert (result["free"], len(result["homogeneous"]), len(result["inhomogeneous"])) == ([[3, 2, 0]], 1, 1)

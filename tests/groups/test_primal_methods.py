@@ -90,6 +90,7 @@ def random_case(generator):
     return knapsack_case(generator, top=4)[0] if kind == 2 else knapsack_case(generator, rows=3)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_against_brute_force(method, seeds=range(80)):
     proved = 0

@@ -71,10 +71,12 @@ def check_walks(seeds):
     assert walks > len(seeds)
 
 
+@pytest.mark.slow
 def test_every_way_of_walking_finds_each_point_once():
     check_walks(range(60))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 features")
 @pytest.mark.parametrize("features", ["+avx,+avx2,+fma", ""])
 def test_narrower_registers_find_the_same_points(features, tmp_path):
@@ -90,6 +92,7 @@ def test_narrower_registers_find_the_same_points(features, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "count"),
     [
@@ -148,6 +151,7 @@ def test_the_defect_of_a_float_factorisation_covers_its_distance_from_the_exact_
             assert np.abs(rough.apart - exact.apart).max() <= rough.defect < 1e-4
 
 
+@pytest.mark.slow
 def test_a_long_search_reports_what_remains_and_claims_nothing_once_cancelled():
     problem = system_problem(read_system(data_file("marketsplit/ms_08_100_000.dat")))
     reports = []

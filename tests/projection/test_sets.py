@@ -140,6 +140,7 @@ def test_splitting_alone_against_isl():
         assert isl_union(answer).is_equal(isl_projection(problem, keep))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", STRUCTURED)
 def test_structured_models_against_isl(family):
     make, sizes = STRUCTURED[family]

@@ -62,6 +62,7 @@ def test_the_tree_of_a_maximisation_has_its_sign(method):
     assert method != "projection" or solve(as_submitted(result["projected"])).objective == 12
 
 
+@pytest.mark.slow
 def test_a_long_search_stops_with_a_tree_of_limited_size(method):
     problem = as_submitted(market_split(rows=4, seed=1))
     answer = solve(problem, SolveOptions(method), cancelled_after(1_500_000))

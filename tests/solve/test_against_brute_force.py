@@ -31,6 +31,7 @@ def check(problem, answer, expected):
         assert oracle.value(problem, answer.solution) == expected == answer.bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "backend"), CHOICES)
 def test_integer_models(method, backend):
     for seed in range(80):
@@ -38,6 +39,7 @@ def test_integer_models(method, backend):
         check(problem, solve(problem, SolveOptions(method, backend), Budget(20)), oracle.optimum(problem))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "backend"), CHOICES)
 def test_mixed_models(method, backend):
     for seed in range(60):
@@ -45,6 +47,7 @@ def test_mixed_models(method, backend):
         check(problem, solve(problem, SolveOptions(method, backend), Budget(20)), oracle.optimum(problem))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "backend"), CHOICES[2:])
 def test_models_that_presolve_leaves_to_the_method(method, backend):
     reached = 0
@@ -75,6 +78,7 @@ def test_auto_is_right_whichever_method_wins():
     assert min(winners[method] for method in ("enumeration", "ortools", "branch-and-bound")) >= 5, winners
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "enumeration"])
 @pytest.mark.parametrize("objective", [targets.absolute_values, targets.min_max, targets.shortfalls])
 def test_the_best_few_by_their_deviations(method, objective):
@@ -104,6 +108,7 @@ def test_listed_solutions(method, wanted):
         assert all(oracle.satisfies(problem, point) for point in answer.solutions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound"])
 def test_models_without_bounds_end_and_agree_with_a_large_box(method):
     statuses = set()

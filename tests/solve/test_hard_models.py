@@ -54,13 +54,14 @@ def test_rounded_data_gives_an_approximate_solution():
     assert any("rounded" in warning for warning in answer.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "method"),
     [
         ("markshare_4_0", "enumeration"),
         ("markshare_5_0", "enumeration"),
         ("markshare1", "enumeration"),
-        pytest.param("pk1", "enumeration", marks=pytest.mark.slow),
+        ("pk1", "enumeration"),
         ("ej", "branch-and-bound"),
         ("p0033", "ortools"),
         ("egout", "ortools"),

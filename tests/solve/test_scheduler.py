@@ -115,6 +115,7 @@ def test_a_cancelled_back_end_keeps_its_best_point(backend):
     assert oracle.satisfies(problem, answer.solution)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "enumeration"])
 def test_a_long_search_has_a_point_early_and_promises_no_end(method):
     problem = targets.min_max(targets.equations(random.Random(0), 12, 110, planted=False))

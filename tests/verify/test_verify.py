@@ -51,6 +51,7 @@ def assert_passes(request, result):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in contracts() if kind != "verify"])
 def test_every_example_passes_and_its_kind_is_told_from_its_result(kind):
     for example in contracts()[kind].examples.values():
@@ -59,6 +60,7 @@ def test_every_example_passes_and_its_kind_is_told_from_its_result(kind):
         assert result_of(result)[0] == kind
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound"])
 def test_every_solve_with_a_certificate_passes_completely(method):
     types = set()

@@ -154,6 +154,12 @@ function readable(value, indent = "") {
   return `${list ? "[" : "{"}\n${lines.join(",\n")}\n${indent}${list ? "]" : "}"}`;
 }
 
+function presolved(left) {
+  if (!left) return null;
+  if (left.infeasible) return "infeasible";
+  return `${left.columns} variables and ${left.rows} rows${left.blocks > 1 ? `, in ${left.blocks} independent blocks` : ""}`;
+}
+
 function inspection(found) {
   const kinds = [[found.binaries, "binary"], [found.integers - found.binaries, "integer"], [found.continuous, "continuous"]];
   const names = (all, count) => all.slice(0, 8).join(", ") + (count > 8 ? ", …" : "");
@@ -164,6 +170,7 @@ function inspection(found) {
       ["Rows", `${found.rows}, with ${found.nonzeros} nonzeros`],
       ["Equations", found.equations || null],
       ["Congruences", found.congruences || null],
+      ["After presolve", presolved(found.presolve)],
       ["Variable names", names(found.variable_names, found.columns)],
       ["Row names", names(found.row_names, found.rows)],
     ]),

@@ -27,7 +27,7 @@ export function cards(result) {
         ["Bound", exact(result.bound)],
         ["Gap", result.gap != null && `${short(100 * approximate(result.gap))}%`],
         ["Proof", result.proof],
-      ]), result.reason && note(`Chosen because: ${result.reason}.`)),
+      ]), result.reason && note(`Why this method: ${result.reason}.`)),
       conflict?.length > 0 && card("Conflict", note("These rows cannot hold together, though any fewer can."), table(["Row"], conflict, (row) => [row])),
       certificateCard(certificate),
       near && pointCard(`A point that misses ${near.violates} by only ${short(near.violation_approx)}`, near.solution),

@@ -23,6 +23,7 @@ from services.lattice.enumeration.refinement import Refinement
 from services.lattice.enumeration.tree import node_work, plan_tree, walk_tree
 from services.model.budget import Budget, Progress
 
+# The block size of each stage of reduction, and its tours. More tours gain little over a larger block.
 _BLOCKS = (10, 20, 24, 28, 30, 32, 34, 36, 38, 40)
 _TOURS = 4
 # One more stage of reduction is run while the search would take this many times longer than the stage.

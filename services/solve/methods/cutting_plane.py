@@ -19,8 +19,11 @@ from services.solve.tree.branch_and_bound import branch_and_bound
 from services.solve.tree.exact_gomory import GomoryCutter
 from services.solve.tree.root_cuts import run_root
 
+# The work, in seconds' worth, for the cut loop and for Gomory's cuts, before branching takes over.
 _ROOT_WORK_SECONDS = 5.0
 _GOMORY_WORK_SECONDS = 5.0
+# Gomory's cuts also end after so many rounds without a better bound, or once the numbers are this long. More
+# cuts in a round make them long sooner.
 _IDLE_ROUNDS = 300
 _CUTS_PER_ROUND = 2
 _LONGEST_BITS = 400
