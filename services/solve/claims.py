@@ -50,8 +50,8 @@ def decide(search: Search, entrants: Sequence[Entrant]) -> Verdict:
 
 def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
     search, findings = scheduler.search, scheduler.search.findings
-    if scheduler.failures and findings.credit is not None and findings.credit.backend is None:
-        search.warn(f"{scheduler.failures[0]}, so the exact search took over")
+    if scheduler.failure is not None:
+        search.warn(f"{scheduler.failure}, so the exact search took over")
     if verdict.doubt is None or findings.closed:
         return verdict if verdict.doubt is None else Verdict("exact")
     credit, before = findings.credit, search.best

@@ -111,6 +111,7 @@ def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
             0.0 if is_hard else _BACKEND_OPENINGS[backend],
             _BACKENDS + position,
             scalable=backend == "cp-sat",
+            heuristic=backend == "cp-sat" and not discrete,
         )
         for position, (backend, share) in enumerate(_BACKEND_SHARES.items())
     ]
@@ -154,7 +155,7 @@ def _lattice_entrants(problem: Problem, structure: Structure, only: Backend | No
 
 def _descent(outline: Outline, credit: Credit) -> Entrant:
     run = partial(descend, outline=outline, solve_part=solve_part)
-    return Entrant(credit, run, _DESCENT_SHARE, exact=True)
+    return Entrant(credit, run, _DESCENT_SHARE, heuristic=True)
 
 
 def enumerate_all_integers(search: Search) -> Verdict:

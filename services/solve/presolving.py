@@ -7,7 +7,6 @@ from functools import partial
 
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Tree
-from services.model.numbers import ZERO
 from services.model.problem import Problem
 from services.presolve.blocks import independent_blocks, joined_certificate
 from services.presolve.postsolve import certify_contradiction, restore_certificate
@@ -39,7 +38,7 @@ def through_presolve(search: Search, method: Callable[[Search], Verdict], *, cer
     search.budget.spend(presolved.problem.nonzeros)
     blocks = _Blocks(search, presolved)
     verdict = blocks.solve(method)
-    if verdict.certificate is None or not presolved.reductions:
+    if verdict.certificate is None or (len(blocks.searches) == 1 and presolved.problem == search.problem):
         return verdict
     if certify and (certificate := restore_certificate(presolved, verdict.certificate, search.best, search.budget)):
         return replace(verdict, certificate=certificate)
@@ -130,7 +129,7 @@ class _Blocks:
             if not search.offer(whole):
                 raise AssertionError("a point of the presolved model fails the given one")
         constant = presolved.problem.constant
-        proved = [part.bound if part.problem.objective else ZERO for part in parts]
+        proved = [part.proved_bound for part in parts]
         best = [bound for part in parts if (bound := part.best_bound) is not None]
         if None not in proved:
             search.prove(sum(filter(None, proved), constant))

@@ -98,9 +98,15 @@ class Findings:
     extras: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def proved_bound(self) -> Fraction | None:
+        """No point at all is below this, the incumbent included."""
+        bound = self.bound if self.problem.objective else self.problem.constant
+        return bound if bound is None or self.value is None else min(bound, self.value)
+
+    @property
     def best_bound(self) -> ClaimedBound | None:
         """The better of the two bounds. A claim that the incumbent refutes does not count."""
-        claimed, proved = self.claimed, self.bound if self.problem.objective else self.problem.constant
+        claimed, proved = self.claimed, self.proved_bound
         believed = claimed is not None and (self.value is None or claimed.value <= self.value)
         if claimed is not None and believed and (proved is None or claimed.value > proved):
             return claimed
@@ -109,8 +115,7 @@ class Findings:
     @property
     def closed(self) -> bool:
         """Whether the incumbent has reached a proved bound."""
-        proved = self.bound if self.problem.objective else self.problem.constant
-        return self.value is not None and proved is not None and proved >= self.value
+        return self.value is not None and self.proved_bound == self.value
 
     def changed(self) -> None:
         """Pass the news on. Raises `GapClosed` if that is all the caller asked for."""

@@ -7,6 +7,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import fmpz_mat
 
@@ -232,8 +233,9 @@ def test_a_real_model_with_a_huge_group(monkeypatch):
 
 def test_a_stopped_job_keeps_a_true_bound():
     problem, statuses = random_cone(random.Random(4), 9, 30), set()
-    best = Fraction(run(problem)["objective"])
-    for looks in (0, 10, 100, 300, 1000):
+    whole = itertools.count()
+    best = Fraction(run(problem, budget=Budget(cancelled=lambda: next(whole) < 0))["objective"])
+    for looks in np.linspace(0, next(whole) - 10, 5):
         counter = itertools.count()
         result = run(problem, budget=Budget(cancelled=lambda counter=counter, looks=looks: next(counter) >= looks))
         assert result["bound"] is None or Fraction(result["bound"]) <= best

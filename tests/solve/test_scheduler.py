@@ -1,6 +1,7 @@
 import os
 import random
 import threading
+from dataclasses import replace
 from fractions import Fraction
 
 import psutil
@@ -127,3 +128,11 @@ def test_a_long_search_has_a_point_early_and_promises_no_end(method):
     assert (answer.status, answer.stopped_by) == ("feasible", "cancel")
     assert budget.work < 1_500_000
     assert not any(report.get("seconds_remaining") for report in reports)
+
+
+def test_exact_reserves_take_over_when_only_a_heuristic_is_left():
+    failing = Entrant(Credit("failing"), lambda _search: Verdict(None, doubt="it broke"), 1.0)
+    heuristic = replace(entrant("heuristic", 1.0), exact=False, heuristic=True)
+    search = Search.of(LINE, Budget(20))
+    assert decide(search, [failing, heuristic, entrant("reserve", 0.0, 1000)]).proof == "exact"
+    assert search.findings.warnings == ["it broke, so the exact search took over"]

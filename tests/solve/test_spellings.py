@@ -113,3 +113,12 @@ def test_certificates_hold_for_the_model_as_it_was_written():
         else:
             assert "reduced basis" in result["reason"] or result["status"] == "infeasible", seed
     assert seen["optimal", True] >= 8 and seen["optimal", False] >= 8 and seen["infeasible", False] >= 8, seen
+
+
+def test_a_proof_that_needs_a_side_rounded_is_no_farkas_certificate():
+    """Presolve changes nothing here but those sides, and the relaxation as given is feasible."""
+    text = "min; 0 x; st; a: x + y >= 0.5; b: y + z >= 0.5; c: x + z >= 0.5; d: x + y + z <= 1.9; binary; x y z"
+    request = {"kind": "solve", "problem": write_named(oracle.lp(text))}
+    result = run(request)
+    assert (result["status"], result["certificate"]["type"]) == ("infeasible", "tree")
+    assert verdict(request, result)["status"] == "verified"

@@ -18,7 +18,7 @@ class Entrant:
     """`opening` is the work that it gets before the shares count. Openings are taken by rising `stage`.
 
     With a `share` of zero it is a reserve, which runs only once the back ends have failed. An `exact` entrant
-    takes no back end's word. A `scalable` one can use several threads.
+    takes no back end's word. A `scalable` one can use several threads. A `heuristic` one only finds points.
     """
 
     credit: Credit
@@ -28,6 +28,7 @@ class Entrant:
     stage: int = 0
     exact: bool = False
     scalable: bool = False
+    heuristic: bool = False
 
 
 @dataclass(eq=False)

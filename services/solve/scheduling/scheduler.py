@@ -23,11 +23,11 @@ _LONGEST_TURN_WORK = 100_000
 
 
 class Scheduler:
-    """Runs entrants in turns, in this process. `failures` are the reasons for which some ended without a claim."""
+    """Runs entrants in turns, in this process. `failure` says why the back ends gave up, if all have."""
 
     def __init__(self, search: Search, entrants: Sequence[Entrant]) -> None:
         self.search = search
-        self.failures: list[str] = []
+        self.failure: str | None = None
         self._accounts = [Account(entrant) for entrant in entrants]
         self._tasks: dict[Account, Task[Verdict]] = {}
         self._shown: str | None = None
@@ -44,14 +44,15 @@ class Scheduler:
         findings, budget = self.search.findings, self.search.budget
         end = budget.work + work
         while self._accounts and budget.work < end:
-            for account, verdict in self._step():
+            ended = self._step()
+            for account, _ in ended:
                 self._remove(account)
+            for account, verdict in ended:
                 if verdict.proof is not None:
                     findings.credit = account.entrant.credit
                     return verdict
-                self.failures += [verdict.doubt] if verdict.doubt else []
-                if verdict.doubt and not any(other.share and not other.entrant.exact for other in self._accounts):
-                    self._call_reserves()
+                if verdict.doubt is not None:
+                    self._call_reserves(verdict.doubt)
             if findings.closed:
                 return Verdict("exact")
             budget.spend(0)
@@ -64,16 +65,18 @@ class Scheduler:
             if not account.entrant.exact:
                 self._remove(account)
 
-    def _call_reserves(self) -> None:
-        """One more back end if there is one, and otherwise every exact method."""
-        if reserve := next((account for account in self._accounts if not account.entrant.exact), None):
-            reserve.share = 1.0
-        else:
+    def _call_reserves(self, cause: str | None) -> None:
+        """Once no back end that could prove anything is running: one more if there is one, or else exact methods."""
+        backends = [one for one in self._accounts if not one.entrant.exact and not one.entrant.heuristic]
+        if not backends:
+            self.failure = self.failure or cause
             self.turn_exact()
+        elif not any(account.share for account in backends):
+            backends[0].share = 1.0
 
     def _contenders(self) -> list[Account]:
         if not any(account.share for account in self._accounts):
-            self._call_reserves()
+            self._call_reserves(None)
         return sorted((account for account in self._accounts if account.share), key=lambda account: account.priority)
 
     def _turn(self, account: Account) -> float:
