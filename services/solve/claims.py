@@ -28,6 +28,8 @@ from services.structure.delicacy import delicacy, value_delicacy
 # variables, and this share of the work already done. On a larger model they seldom end.
 _CONFIRMATION_WORK_SECONDS = ((40, 20.0), (100, 5.0), (400, 0.15))
 _CONFIRMATION_SHARE = 0.1
+# Exact pivots cost by the nonzero, so a dense model counts as having one variable for so many.
+_NONZEROS_PER_VARIABLE = 15
 # With several threads, methods first take turns for this much work, which spares an easy model the forking.
 _WORK_BEFORE_FORKING = 100_000
 # Once a limit has ended the job, the repair of the last point may still take this long.
@@ -59,7 +61,12 @@ def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
     claim += " that there is no solution" if before is None else " of optimality"
     scheduler.turn_exact()
     search.progress.report(stage="confirmation")
-    confirmed = scheduler.run(_confirmation_work(search, started))
+    try:
+        confirmed = scheduler.run(_confirmation_work(search, started))
+    except Stopped as stop:
+        if stop.reason != "time" or search.best != before:
+            raise
+        confirmed = None
     if search.best != before or (confirmed is not None and confirmed.unbounded):
         findings.claimed = None
         search.warn(f"{claim} was wrong, and the exact search overruled it")
@@ -71,7 +78,7 @@ def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
 
 
 def _confirmation_work(search: Search, started: float) -> float:
-    size = len(search.problem.variables)
+    size = max(len(search.problem.variables), search.problem.nonzeros / _NONZEROS_PER_VARIABLE)
     seconds = next((seconds for most, seconds in _CONFIRMATION_WORK_SECONDS if size <= most), 0.0)
     return seconds * WORK_PER_SECOND + _CONFIRMATION_SHARE * (search.budget.work - started)
 
