@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from services.cuts.rows import CutModel, CutRow, float_bound
 from services.model.budget import Budget
+from services.model.caching import cached_property
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]

@@ -9,9 +9,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from services.model.budget import Budget
+from services.model.caching import cached_property
 from services.model.certificates import Rounding
 from services.model.problem import Point, Problem
 from services.model.rounding import crossed_sides, rounded

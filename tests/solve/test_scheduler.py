@@ -10,6 +10,7 @@ import pytest
 from services.backends.mip import MipOptions, solve_mip
 from services.formats.reader import read_document
 from services.model.budget import Budget, Progress
+from services.model.caching import cached_property
 from services.solve.claims import decide
 from services.solve.scheduling.entrant import Entrant
 from services.solve.scheduling.task import Task
@@ -136,3 +137,18 @@ def test_exact_reserves_take_over_when_only_a_heuristic_is_left():
     search = Search.of(LINE, Budget(20))
     assert decide(search, [failing, heuristic, entrant("reserve", 0.0, 1000)]).proof == "exact"
     assert search.findings.warnings == ["it broke, so the exact search took over"]
+
+
+def test_a_method_paused_inside_a_cached_property_blocks_no_other():
+    class Slow:
+        def __init__(self, budget):
+            self.budget = budget
+
+        @cached_property
+        def value(self):
+            self.budget.spend(10)
+            return 1
+
+    with Task(lambda budget: Slow(budget).value, Budget()) as paused:
+        assert not paused.advance(1)
+        assert Slow(Budget()).value == 1

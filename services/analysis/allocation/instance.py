@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from services.exact.integer import Matrix, dot
+from services.model.caching import cached_property
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.trade import Measure, Trade, pro_rata
 

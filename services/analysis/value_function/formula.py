@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from math import lcm
 from typing import Any
 
 from services.analysis.value_function.branches import History, Ratio, recovered
 from services.analysis.value_function.symbols import Rounding, Symbols
+from services.model.caching import cached_property
 from services.model.numbers import ZERO
 from services.projection.williams_hooker.forms import Congruence, Form
 

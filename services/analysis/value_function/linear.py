@@ -6,7 +6,6 @@ beyond it is a few pivots away. Far out, only the recession cone matters, and it
 
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 
 from flint import fmpq
 
@@ -16,6 +15,7 @@ from services.exact.rational import from_flint, to_flint
 from services.exact.simplex import Ending, optimise
 from services.exact.tableau import OBJECTIVE, Tableau
 from services.model.budget import Budget
+from services.model.caching import cached_property
 from services.model.numbers import ZERO
 from services.model.problem import Problem
 from services.relaxation.warm_start import warm_tableau

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from math import gcd
 from operator import mul
 from typing import NamedTuple
 
 from services.model.budget import Budget, Stopped
+from services.model.caching import cached_property
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, common_denominator
 from services.model.problem import Problem, Terms

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
 from math import gcd
 
 from services.model.budget import Budget, Stopped
+from services.model.caching import cached_property
 from services.model.numbers import ONE, ZERO, common_denominator
 from services.model.problem import Constraint, Problem, Variable
 from services.projection.polyhedra.simplex import Row, unit
