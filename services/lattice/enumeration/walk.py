@@ -24,7 +24,8 @@ nodes, and the next one carries on.
 # numba supplies the first argument of an intrinsic, which mypy cannot know.
 # mypy: disable-error-code="call-arg, var-annotated"
 
-from collections.abc import Callable
+import hashlib
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from numba import njit, uintp
@@ -61,8 +62,13 @@ _DRAIN_NODES = 2**17
 
 # Without its runtime, numba counts no references to the rows of arrays.
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-_compiled: Callable[[Any], Any] = njit(**_OPTIONS)
 _step = njit(inline="always")
+
+
+def _compiled(function: Any) -> Any:
+    """numba's cache notices a change to this file only, so the name that it goes by has a digest of `lanes` too."""
+    function.__qualname__ += "_" + hashlib.sha256(Path(__file__).with_name("lanes.py").read_bytes()).hexdigest()[:8]
+    return njit(**_OPTIONS)(function)
 
 
 class Layout(NamedTuple):
