@@ -126,7 +126,7 @@ def _lattice(problem: Problem, budget: Budget) -> Outcome:
     if isinstance(found, Obstruction):
         return _infeasible("lattice", found)
     warnings = list(found.warnings)
-    if not found.coordinates and found.change.problem.variables.keys() == problem.variables.keys():
+    if not found.coordinates and found.change.problem.integers:
         warnings.append("no equation or congruence ties the integers together, so the variables are unchanged")
     return _reformulated("lattice", found.change, warnings=warnings)
 
