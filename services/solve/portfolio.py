@@ -13,15 +13,17 @@ from services.model.problem import Problem
 from services.model.rounding import crossed_sides, rounded
 from services.solve.backend_entrants import kronecker_entrant, lattice_entrant
 from services.solve.by_levels.bands import NotEnumerableError
-from services.solve.by_levels.optimising import descend, optimise
+from services.solve.by_levels.descent import descend
+from services.solve.by_levels.optimising import optimise
 from services.solve.claims import ask_backend, decide
+from services.solve.one_row import as_knapsack, fits_memory, solve_knapsack
 from services.solve.presolving import through_presolve
 from services.solve.scheduling.entrant import Entrant
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
 from services.solve.tree.branch_and_cut import branch_and_cut
 from services.solve.tree.exact_search import exact_entrants
-from services.structure.core import HARD_BITS, NOTABLE_BITS, Core, whole_outline
+from services.structure.core import HARD_BITS, LARGEST_CORE, NOTABLE_BITS, Core, whole_outline
 from services.structure.outline import Outline
 from services.structure.reading import Structure, read_structure, weighted_table
 from services.structure.tables import Grid
@@ -35,6 +37,11 @@ _TINY_VARIABLES = 4
 _LARGEST_FOR_EXACT_SHARE = 150
 # Enumeration finds a point of a table with up to so many cells sooner than a back end does over its basis.
 _LARGEST_ENUMERATED_TABLE = 100
+# With this many bits to spare, points abound. Among more integers than that, or with that many bits, it is
+# better to sample a few integers at a time than to enumerate them all.
+_ABUNDANT_BITS = 20
+_LARGEST_WHOLE_SEARCH = 130
+_MOST_SPARE_BITS = 100
 
 # Shares of the work. Each of SCIP and HiGHS is many times quicker than the other on some ordinary models.
 # CP-SAT wins seldom, but then by far. It proves nothing where it must change the model, and only finds points.
@@ -97,7 +104,24 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
         for entrant in _backend_entrants(problem, is_hard)
         if only in (None, entrant.credit.backend) or (only, entrant.credit.backend) == ("cp-sat", "scip")
     ]
-    return [*_lattice_entrants(problem, structure, only), *backends, *exact, _cutting_reserve()]
+    return [
+        *_knapsack_entrants(problem),
+        *_lattice_entrants(problem, structure, only),
+        *backends,
+        *exact,
+        _cutting_reserve(),
+    ]
+
+
+def _knapsack_entrants(problem: Problem) -> list[Entrant]:
+    """Without costs a lattice search is quicker as a rule, and dynamic programming is for when it is not."""
+    knapsack = as_knapsack(problem)
+    if knapsack is None or not fits_memory(knapsack):
+        return []
+    credit = Credit("dynamic-programming", "the model is one row, whose reachable totals fit in bitsets")
+    opening = _FAVOURITE_OPENING if problem.objective else 0.0
+    share = _FAVOURITE_SHARE if problem.objective else _REFORMULATION_SHARE
+    return [Entrant(credit, partial(solve_knapsack, knapsack=knapsack), share, opening, _FAVOURITE, exact=True)]
 
 
 def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
@@ -144,12 +168,31 @@ def _lattice_entrants(problem: Problem, structure: Structure, only: Backend | No
         ranked.append(
             lattice_entrant(only or "scip", f"{thin}, so the model was rewritten over a reduced basis of them")
         )
+    size = len(core.outline.integers)
+    ranked = [entrant for entrant in ranked if entrant is not enumeration or size <= LARGEST_CORE]
+    descent = _descent(
+        core.outline, Credit("enumeration", f"{thin}; a lattice search on a few integers at a time found it")
+    )
+    abounds = core.spare_bits > _ABUNDANT_BITS
+    if abounds and (size > _LARGEST_WHOLE_SEARCH or core.spare_bits > _MOST_SPARE_BITS):
+        ranked.insert(0 if table is None else 1, descent)
+    if not ranked:
+        return []
     if core.total_bits < HARD_BITS and table is None:
         return [replace(ranked[0], share=_OUTSIDER_SHARE, opening=_OUTSIDER_OPENING, stage=_OUTSIDER)]
+    if len(core.bits) > size and core.deviations and size <= LARGEST_CORE:
+        # Nearest points give a good incumbent at once, and only the rising bands can then prove it.
+        return [
+            replace(descent, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
+            replace(enumeration, share=_FAVOURITE_SHARE),
+        ]
     return [
         replace(ranked[0], share=_FAVOURITE_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
-        *(replace(entrant, share=1.0) for entrant in ranked[1:]),
-        *([_descent(core.outline, enumeration.credit)] if core.deviations else []),
+        *(
+            replace(entrant, share=_DESCENT_SHARE if entrant is enumeration and size <= _LARGEST_WHOLE_SEARCH else 1.0)
+            for entrant in ranked[1:]
+        ),
+        *([descent] if descent not in ranked and (abounds or core.deviations) else []),
     ]
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from services.exact.rational import cleared
 from services.model.budget import Budget
+from services.model.numbers import log2
 from services.model.problem import Problem
 from services.structure.deviations import integer_deviations
 from services.structure.goals import Range
@@ -22,12 +23,16 @@ NOTABLE_BITS = 12
 HARD_BITS = 25
 # Reducing a larger lattice takes minutes, and searching it would never end.
 LARGEST_CORE = 600
+# Up to this size a core can still be sampled, a few of its integers at a time.
+_LARGEST_SAMPLED_CORE = 20_000
 # A row that holds by chance at one point in 2^3 is one that branching handles well.
 _NARROW_BITS = 3
 # In a model of more variables than this, a row of fewer integers than that is a local matter, which
 # propagation settles.
 _LARGE_MODEL = 100
 _SHORTEST_NARROW_ROW = 5
+# An integer without a bound counts as if it had this many bits.
+_UNBOUNDED_BITS = 10
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,12 @@ class Core:
     @property
     def total_bits(self) -> float:
         return sum(self.bits.values())
+
+    @property
+    def spare_bits(self) -> float:
+        """About the logarithm of the number of points that meet the narrow rows, if no other row restricts them."""
+        widths = (self.outline.problem.variables[name].width for name in self.outline.integers)
+        return sum(_UNBOUNDED_BITS if width is None else log2(width + 1) for width in widths) - self.total_bits
 
     @property
     def deviations(self) -> int:
@@ -89,7 +100,7 @@ def _integers_of_dense_rows(problem: Problem, deviations: Collection[str]) -> se
     dense: set[str] = set()
     likely: set[str] = set()
     for row in problem.constraints:
-        if len(row.terms) >= shortest and shortest <= len(own := row.terms.keys() & choices) <= LARGEST_CORE:
+        if len(row.terms) >= shortest and shortest <= len(own := row.terms.keys() & choices):
             terms = cleared({name: row.terms[name] for name in own})[0]
             if _bits(terms, math.gcd(*terms.values()) - 1) >= _NARROW_BITS:
                 dense |= own
@@ -103,7 +114,7 @@ def _shortest(problem: Problem) -> int:
 
 
 def _core_among(problem: Problem, chosen: set[str], deviations: Collection[str], budget: Budget) -> Core | None:
-    if not 0 < len(chosen) <= LARGEST_CORE:
+    if not 0 < len(chosen) <= _LARGEST_SAMPLED_CORE:
         return None
     shortest = _shortest(problem)
     outline = outline_of(problem, [name for name in problem.variables if name in chosen], deviations, shortest, budget)

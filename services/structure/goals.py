@@ -55,16 +55,25 @@ class Goal:
             self._find_centres(from_flint(self._tableau.values[OBJECTIVE]), budget)
 
     def _find_centres(self, least: Fraction, budget: Budget) -> None:
-        """Where no integer value has the least cost, that cost rises to the cheaper of the two beside it."""
-        for _ in range(len(self.forms) + 1):
+        """Raise the least cost for as long as no integer values have it.
+
+        Integer values either all keep to their centres, or one of them leaves its own. That is how a total that
+        does not divide evenly raises a makespan.
+        """
+        for _ in range(len(self.forms) + 2):
             self.least = least
             ranges = self.ranges(least, budget, strict=False) or {}
             self.centres = {form: self._centre(form, values, least, budget) for form, values in ranges.items()}
-            gaps = [
-                [extra for extra in (centre.below, centre.above) if extra is not None]
-                for centre in self.centres.values()
-                if is_empty(centre.values)
-            ]
+            extras = {
+                form: [extra for extra in (centre.below, centre.above) if extra is not None]
+                for form, centre in self.centres.items()
+            }
+            gaps = [extras[form] for form, values in ranges.items() if is_empty(values)]
+            if not gaps and len(ranges) > 1:
+                inside = self._solved(ranges, budget)
+                staying = [] if inside is None else [from_flint(inside.values[OBJECTIVE]) - least]
+                if not staying or staying[0] > 0:
+                    gaps = [[*staying, *(extra for own in extras.values() for extra in own)]]
             self.feasible = all(gaps)
             if not gaps or not self.feasible:
                 return

@@ -14,9 +14,12 @@ from services.model.rounding import rounded_variable
 from services.presolve.blocks import connected_groups
 from services.presolve.equations import integer_equations
 from services.structure.goals import Goal, Range
+from services.structure.worst_of_many import WorstOfMany, level_of
 
 # Each form of a goal costs a few exact linear programs, and enumeration has no hope with more forms than this.
 _MOST_FORMS_OF_A_GOAL = 32
+# Where only their largest deviation counts they may be this many, as in a fit of a few integers to a curve.
+_MOST_FORMS_OF_A_LEVEL = 600
 # A goal has at most this many variables for each form, and two more: a residual, its two signs, and a bound
 # on them all. With more it is a model in its own right, and belongs to the rest.
 _VARIABLES_PER_FORM = 3
@@ -190,8 +193,11 @@ def _goals_and_rest(
         others = [name for name in program.variables if name not in forms]
         is_small = 0 < len(own) <= _MOST_FORMS_OF_A_GOAL and len(others) <= _VARIABLES_PER_FORM * len(own) + 2
         is_long = not program.constraints or 2 * sum(len(forms[name]) >= shortest for name in own) >= len(own)
-        if is_small and is_long and all(name in deviations or not model.variables[name].integer for name in others):
+        follows = is_long and all(name in deviations or not model.variables[name].integer for name in others)
+        if follows and is_small:
             goals.append(Goal(program, own, budget))
+        elif follows and 0 < len(own) <= _MOST_FORMS_OF_A_LEVEL and (level := level_of(program, forms)):
+            goals.append(WorstOfMany(program, own, level, budget))
         else:
             left += group
     return goals, part(sorted(left))

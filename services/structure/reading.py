@@ -31,6 +31,8 @@ def read_structure(problem: Problem, budget: Budget) -> Structure:
 
 
 def weighted_table(problem: Problem) -> Grid | None:
-    """A table whose equations have weights. A transportation problem needs no lattice."""
-    table = find_grid(problem) if len(problem.integers) <= _LARGEST_TABLE else None
+    """A table whose equations have weights. A plain one needs no lattice, and one of binaries is better filled in."""
+    integers = problem.integers
+    general = not all(problem.variables[name].binary for name in integers)
+    table = find_grid(problem) if general and len(integers) <= _LARGEST_TABLE else None
     return table if table is not None and table.weighted else None

@@ -13,15 +13,18 @@ from typing import Any
 from services.lattice.enumeration.box import build_box
 from services.lattice.enumeration.points import Enumeration
 from services.model.budget import Budget, Progress
+from services.model.caching import cached_property
 from services.model.errors import UnsupportedError, quoted
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.model.problem import Constraint, Point, Problem, Variable, combine, fresh_name
 from services.model.rounding import rounded_variable
 from services.presolve.propagation import propagated
 from services.relaxation.warm_start import solve_linear
+from services.solve.by_levels.reduced_costs import ReducedCosts
 from services.structure.core import LARGEST_CORE
 from services.structure.goals import Goal, Range, is_empty
 from services.structure.outline import Outline
+from services.structure.worst_of_many import WorstOfMany
 
 # The weights of a sum of deviations are rounded down to integers of at most this size. Finer ones would fit the
 # band more closely, and lengthen every number in the lattice.
@@ -29,6 +32,8 @@ _LARGEST_WEIGHT = 4096
 # The sum of m deviations leaves one part in m! of their box. But an integer for each side of a form gives each
 # point many copies, the more the farther they reach. The sum pays while m! is this many times that reach.
 _REACH_RATIO = 8
+# The first band is at least one part in so many of what the linear bound adds to the goals' own least cost.
+_FIRST_BANDS = 16
 
 
 class NotEnumerableError(UnsupportedError):
@@ -49,19 +54,21 @@ class _Slope:
 class Bands:
     """Costs here are those of the outline's goals alone. None is less than `lowest`, which is None if none is possible.
 
-    `first_width` is that of a band from `lowest` in which no deviation has grown yet, if there are deviations.
+    `least` is the sum of the goals' own bounds. `first_width` is that of a band from `lowest` in which no
+    deviation has grown yet, if there are deviations.
     """
 
     def __init__(self, outline: Outline, budget: Budget) -> None:
-        if len(outline.integers) > LARGEST_CORE:
-            raise NotEnumerableError(f"enumeration takes at most {LARGEST_CORE} integers; use method 'auto'")
         self.outline, self._budget = outline, budget
         self.expected_work = 0.0
         self._paid = [goal for goal in outline.goals if goal.program.objective]
         self._objective = {
             name: cost for name, cost in outline.problem.objective.items() if not self._is_cost_of_rest(name)
         }
-        self.lowest = self._lowest() if all(goal.feasible for goal in outline.goals) else None
+        self.prices: ReducedCosts | None = None
+        least = [goal.least for goal in self._paid]
+        self.least = None if None in least else sum(filter(None, least), ZERO)
+        self.has_many_forms = any(isinstance(goal, WorstOfMany) for goal in self._paid)
         extras = [
             (form == outline.plain_cost, extra)
             for goal in self._paid
@@ -69,45 +76,75 @@ class Bands:
             for extra in (centre.below, centre.above)
             if extra is not None and extra > 0
         ]
-        self.first_width = min((extra for is_plain, extra in extras if not is_plain), default=None)
+        self._first_step = min((extra for is_plain, extra in extras if not is_plain), default=None)
         self.finest_width = min((extra for _, extra in extras), default=ONE)
+
+    @cached_property
+    def lowest(self) -> Fraction | None:
+        return self._lowest() if all(goal.feasible for goal in self.outline.goals) else None
+
+    @cached_property
+    def first_width(self) -> Fraction | None:
+        if self._first_step is None or self.lowest is None:
+            return None
+        return max(self._first_step, ZERO if self.least is None else (self.lowest - self.least) / _FIRST_BANDS)
 
     def _is_cost_of_rest(self, name: str) -> bool:
         rest = self.outline.rest.objective
         return name in rest or any(name in self.outline.forms[form] for form in rest.keys() & self.outline.forms.keys())
 
     def _lowest(self) -> Fraction | None:
-        """Each goal at its least says little where the costs are on the integers themselves. A linear program does."""
-        least = [goal.least for goal in self._paid]
-        if None not in least and self.outline.plain_cost is None:
-            return sum(filter(None, least), ZERO)
+        """The goals' own bounds say little if the costs are on the integers, or the forms are many."""
+        if self.least is not None and self.outline.plain_cost is None and not self.has_many_forms:
+            return self.least
         relaxation = solve_linear(replace(self.outline.problem, objective=self._objective, constant=ZERO), self._budget)
         if relaxation.status == "unbounded":
             raise NotEnumerableError("enumeration needs a bounded objective; use method 'auto'")
-        if relaxation.value is None or None in least:
+        if relaxation.value is not None:
+            self.prices = ReducedCosts.at(self.outline.problem, self._objective, relaxation, self.outline.integers)
+        if relaxation.value is None or self.least is None:
             return relaxation.value
-        return max(relaxation.value, sum(filter(None, least), ZERO))
+        return max(relaxation.value, self.least)
 
     def region(self, low: Fraction, high: Fraction | None) -> Problem | None:
         """A model in integers alone that has every point whose least cost is from `low` to just below `high`.
 
         It may have other points too, and more variables. None means that it has no point.
         """
-        outline = self.outline
-        ranges = dict(outline.stated)
-        for goal in outline.goals:
+        if (ranges := self._ranges(high)) is None:
+            return None
+        variables = self._variables(high)
+        return self._within(
+            ranges, variables, {} if high is None else self._sum_of_deviations(low, high, ranges, variables)
+        )
+
+    def ranges_below(self, high: Fraction | None) -> Problem | None:
+        """A wider model than `region` gives, in the outline's integers alone: each form only keeps to its range."""
+        ranges = self._ranges(high)
+        return None if ranges is None else self._within(ranges, self._variables(high), {})
+
+    def _variables(self, high: Fraction | None) -> dict[str, Variable]:
+        variables = {name: self.outline.problem.variables[name] for name in self.outline.integers}
+        return (
+            variables
+            if self.prices is None or high is None
+            else self.prices.within(variables, high - self.prices.value)
+        )
+
+    def _ranges(self, high: Fraction | None) -> dict[str, Range] | None:
+        ranges = dict(self.outline.stated)
+        for goal in self.outline.goals:
             others = [other.least for other in self._paid if other is not goal]
             limit = None if high is None or None in others else high - sum(filter(None, others), ZERO)
             if (found := goal.ranges(limit if goal.program.objective else None, self._budget)) is None:
                 return None
             ranges.update(found)
-        if any(map(is_empty, ranges.values())):
-            return None
-        variables = {name: outline.problem.variables[name] for name in outline.integers}
-        rows = self._sum_of_deviations(low, high, ranges, variables) if high is not None else {}
+        return None if any(map(is_empty, ranges.values())) else ranges
+
+    def _within(self, ranges: dict[str, Range], variables: dict[str, Variable], rows: dict[str, Constraint]) -> Problem:
         for form, values in ranges.items():
-            if form not in rows and values != outline.activities[form]:
-                rows[form] = _row(form, outline.forms[form], values)
+            if form not in rows and values != self.outline.activities[form]:
+                rows[form] = _row(form, self.outline.forms[form], values)
         self._budget.spend(2 * sum(len(row.terms) for row in rows.values()))
         return Problem(variables, list(rows.values()))
 
@@ -161,9 +198,11 @@ class Bands:
     ) -> Iterator[list[Point]]:
         """Batches, often empty, of a region's points. It ends only when all were given."""
         budget, integers = self._budget, self.outline.integers
+        if len(integers) > LARGEST_CORE:
+            raise NotEnumerableError(f"enumeration takes at most {LARGEST_CORE} integers; use method 'auto'")
         self.expected_work = 0.0
         budget.spend(8 * region.nonzeros)
-        bounded = self._bounded(region, high)
+        bounded = self.bounded(region, high)
         box = None if bounded is None else build_box(bounded, budget)
         if box is not None:
             enumeration = Enumeration(box, budget, progress, eager=eager)
@@ -173,7 +212,7 @@ class Bands:
                 budget.work += len(batch) * (20 + len(integers))
                 yield [{name: point[name] for name in integers} if lifted else point for point in batch]
 
-    def _bounded(self, region: Problem, high: Fraction | None) -> Problem | None:
+    def bounded(self, region: Problem, high: Fraction | None) -> Problem | None:
         """The region with both bounds on every variable, or None if it is empty."""
         whole = self.outline.problem
         if high is not None and self._objective:

@@ -1,6 +1,7 @@
 """From values of the enumerated integers to the best point of the whole model that has them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -40,11 +41,34 @@ class Completer:
         self.rest_bound = activity_range(outline.rest.objective, outline.rest.variables)[0]
         self._of_goals = [name for goal in outline.goals for name in goal.forms]
         self._of_rest = [name for name in outline.rest.variables if name in outline.forms]
+        self._rest_is_solved = not outline.rest.objective
         self._known: dict[tuple[int, ...], tuple[Fraction, Point] | None] = {}
 
     @property
     def _budget(self) -> Budget:
         return self._search.budget
+
+    @property
+    def goal_limit(self) -> Fraction | None:
+        """The goals of a point that is better than the incumbent cost less than this."""
+        best, rest = self._search.best, self.rest_bound
+        return None if best is None or rest is None else best - self._outline.problem.constant - rest
+
+    def offer(self, batch: Sequence[Point], low: Fraction | None = None) -> None:
+        """Complete and offer those points that may be better than the incumbent.
+
+        A search that knows its goals to cost `low` at least also gets a good bound on the rest, once it needs one.
+        """
+        priced = [completed for integers in batch if (completed := self.priced(integers)) is not None]
+        for completed in sorted(priced, key=lambda completed: completed.cost):
+            if (limit := self.goal_limit) is not None and completed.cost >= limit:
+                return
+            if (point := self.whole_point(completed)) is not None and not self._search.offer(point):
+                raise AssertionError("a completed point of the lattice fails the model")
+            if low is not None and not self._rest_is_solved and ((limit := self.goal_limit) is None or limit > low):
+                self._rest_is_solved = True
+                with suppress(NotEnumerableError):
+                    self._raise_rest_bound()
 
     def priced(self, integers: Point) -> Completed | None:
         """None if some goal cannot be met there."""
@@ -94,8 +118,8 @@ class Completer:
             point.update(found[1])
         return point
 
-    def raise_rest_bound(self) -> bool:
-        """Solve the rest with the integers free of the goals and of the narrow rows. False if it is infeasible.
+    def _raise_rest_bound(self) -> None:
+        """Solve the rest with the integers free of the goals and of the narrow rows.
 
         The forms that the rest holds are tied to the integers if they are short, as links between parts are.
         """
@@ -111,7 +135,6 @@ class Completer:
         ]
         found = self._best_of(outline.rest.with_variables(held).with_rows(*rows))
         self.rest_bound = self.rest_bound if found is None else found[0]
-        return found is not None
 
     def _best_of(self, problem: Problem) -> tuple[Fraction, Point] | None:
         self._budget.spend(50 + 5 * problem.nonzeros)

@@ -12,11 +12,10 @@ from fractions import Fraction
 from typing import Any
 
 from services.model.budget import Progress
-from services.model.check import is_feasible
-from services.model.problem import Point, Problem
-from services.relaxation.warm_start import good_vertex
+from services.model.problem import Problem
 from services.solve.by_levels.bands import Bands, NotEnumerableError
 from services.solve.by_levels.completion import Completer, PartSolver
+from services.solve.by_levels.descent import offer_rounded_relaxation
 from services.solve.search import Search, Verdict, find_any_point
 from services.structure.outline import Outline
 
@@ -26,28 +25,15 @@ _MANY_POINTS = 8
 _TOO_MANY_POINTS = 300
 # Each band is twice as wide as the last, and after this many, four times. They are that far from the optimum.
 _DOUBLING_BANDS = 6
-# After so many bands, a search without an incumbent asks whether there is any point at all.
+# After so many bands, a search without an incumbent rounds the linear optimum, and after so many it asks
+# whether there is any point at all.
+_BANDS_BEFORE_ROUNDING = 3
 _BANDS_BEFORE_ANY_POINT = 12
-# A step of the descent first gets this much work, in seconds' worth, times the cube of the number of integers,
-# which is how reduction grows. It asks for a share of the incumbent's distance from the bound. After a failure
-# it asks for less of a gain, and gets twice the work.
-_DESCENT_WORK_SECONDS = 2e-6
-_DESCENT_SHARES = (Fraction(1, 2), Fraction(3, 4), Fraction(9, 10))
 
 
 def optimise(search: Search, outline: Outline, solve_part: PartSolver) -> Verdict:
     """The outline must be of the search's model. Raises `NotEnumerableError` if its integers are not bounded."""
     return _Optimiser(search, outline, solve_part).run()
-
-
-def descend(search: Search, outline: Outline, solve_part: PartSolver) -> Verdict:
-    """Find better and better points from above, where bands hold many. This proves nothing.
-
-    It runs beside `optimise`, whose bands rise from below and may find no point for a long time.
-    """
-    with suppress(NotEnumerableError):
-        _Optimiser(search, outline, solve_part).descend()
-    return Verdict(None)
 
 
 class _Optimiser:
@@ -56,13 +42,6 @@ class _Optimiser:
         self._bands = Bands(outline, search.budget)
         self._completer = Completer(outline, search, solve_part)
         self._is_paid = any(goal.program.objective for goal in outline.goals)
-        self._rest_is_solved = not outline.rest.objective
-
-    @property
-    def _top(self) -> Fraction | None:
-        """The goals of a better point cost less than this."""
-        best, rest = self._search.best, self._completer.rest_bound
-        return None if best is None or rest is None else best - self._outline.problem.constant - rest
 
     def run(self) -> Verdict:
         bands, low = self._bands, self._bands.lowest
@@ -70,19 +49,23 @@ class _Optimiser:
         count, crowded, searched = 0, False, None
         while low is not None:
             self._note_bound(low)
-            top = self._top
+            if self._search.best is None and count == _BANDS_BEFORE_ROUNDING and bands.first_width is not None:
+                offer_rounded_relaxation(bands, self._completer, self._search.budget)
+            top = self._completer.goal_limit
             if top is not None and (top <= low or bands.region(low, top) is None):
                 break
             if top is None and count == _BANDS_BEFORE_ANY_POINT and not self._has_any_point(low):
                 break
-            high = self._next_high(low, self._top, width, crowded)
+            high = self._next_high(low, self._completer.goal_limit, width, crowded)
             region = bands.region(low, high)
             if region is not None and region != searched and not self._search_band(region, low, high):
                 crowded = True
                 continue
             if high is None:
                 break
-            low, count, searched = high, count + 1, region
+            # After a crowded band, an empty one shows that the incumbent is near the optimum.
+            width = None if crowded else width
+            low, count, searched, crowded = high, count + 1, region, False
             width = width and width * (1 if count < 2 else 2 if count < _DOUBLING_BANDS else 4)
         return Verdict(self._completer.proof)
 
@@ -108,13 +91,17 @@ class _Optimiser:
     def _search_band(self, region: Problem, low: Fraction, high: Fraction | None) -> bool:
         """Offer a band's points. Return False if it was left early, for a narrower one or for none."""
         search, bands, budget = self._search, self._bands, self._search.budget
-        started, found, top = budget.work, 0, self._top
+        started, found, top = budget.work, 0, self._completer.goal_limit
         for batch in bands.points(region, high, self._progress(is_last=high is None or high == top), eager=True):
             expected, spent = bands.expected_work, budget.work - started
             search.track.expected_work = expected or None
             found += len(batch)
-            self._offer(batch, low)
-            if top != (top := self._top) and top is not None and (top <= low or bands.region(low, top) is None):
+            self._completer.offer(batch, low)
+            if (
+                top != (top := self._completer.goal_limit)
+                and top is not None
+                and (top <= low or bands.region(low, top) is None)
+            ):
                 return False
             is_crowded = found >= _TOO_MANY_POINTS or (found >= _MANY_POINTS and expected > 4 * spent)
             if is_crowded and self._is_paid and top is not None and (high is None or top < high):
@@ -126,19 +113,6 @@ class _Optimiser:
         report = self._search.progress.report
         unknown = {} if is_last else {"fraction": None, "seconds_remaining": None}
         return Progress(lambda **figures: report(**{**figures, **unknown}))
-
-    def _offer(self, batch: list[Point], low: Fraction) -> None:
-        search, completer = self._search, self._completer
-        priced = [completed for integers in batch if (completed := completer.priced(integers)) is not None]
-        for completed in sorted(priced, key=lambda completed: completed.cost):
-            if (top := self._top) is not None and completed.cost >= top:
-                return
-            if (point := completer.whole_point(completed)) is not None and not search.offer(point):
-                raise AssertionError("a completed point of the lattice fails the model")
-            if not self._rest_is_solved and ((top := self._top) is None or top > low):
-                self._rest_is_solved = True
-                with suppress(NotEnumerableError):
-                    completer.raise_rest_bound()
 
     def _has_any_point(self, low: Fraction) -> bool:
         """Whether the model is feasible, by the widest band if its integers are bounded."""
@@ -153,35 +127,6 @@ class _Optimiser:
     def _first_point(self, low: Fraction, high: Fraction | None) -> None:
         before, region = self._search.best, self._bands.region(low, high)
         for batch in () if region is None else self._bands.points(region, high, Progress(), eager=True):
-            self._offer(batch[:_MANY_POINTS], low)
-            if self._search.best == before:
-                self._offer(batch[_MANY_POINTS:], low)
+            self._completer.offer(batch)
             if self._search.best != before:
                 return
-
-    def descend(self) -> None:
-        search, lowest = self._search, self._bands.lowest
-        if lowest is None:
-            return
-        if search.best is None:
-            self._offer_rounded_relaxation(lowest)
-        if search.best is None:
-            self._first_point(lowest, None)
-        failures = 0
-        while (top := self._top) is not None:
-            known, before = search.findings.bound, search.best
-            low = lowest if known is None or before is None else max(lowest, top - (before - known))
-            high = low + (top - low) * _DESCENT_SHARES[min(failures, len(_DESCENT_SHARES) - 1)]
-            with search.budget.attempt(_DESCENT_WORK_SECONDS * (len(self._outline.integers) + 10) ** 3 * 2**failures):
-                self._first_point(lowest, high)
-                if search.best == before:
-                    return
-            failures += search.best == before
-
-    def _offer_rounded_relaxation(self, low: Fraction) -> None:
-        """Where every narrow row may be missed at a cost, any integers will do for a start."""
-        outline = self._outline
-        if (vertex := good_vertex(outline.problem.relaxed(), self._search.budget)) is not None:
-            integers = {name: Fraction(round(vertex[name])) for name in outline.integers}
-            if (region := self._bands.region(low, None)) is not None and is_feasible(region, integers):
-                self._offer([integers], low)
