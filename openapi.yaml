@@ -3566,7 +3566,7 @@ components:
           default: auto
           description: '`auto` presolves, and runs every method that suits the model.'
           enum: [auto, ortools, lattice, kronecker, enumeration, branch-and-bound, projection, projection-branching, cutting-plane,
-            branch-and-cut, gomory-young, integral-basis, group-augmentation]
+            branch-and-cut, gomory-young, integral-basis, group-augmentation, dynamic-programming]
           type: string
         backend:
           anyOf:
@@ -3588,9 +3588,10 @@ components:
           anyOf:
           - {maximum: 100000, minimum: 1, type: integer}
           - {const: all}
+          - {const: count}
           - {type: 'null'}
           default: null
-          description: List the best N, or `all` optimal solutions.
+          description: List the best N or `all` optimal solutions, or `count` the optimal ones.
       title: SolveOptions
       type: object
     SolveRequest:
@@ -3709,6 +3710,18 @@ components:
           - {type: 'null'}
           default: null
           description: Whether `solutions` holds all that were asked for.
+        more:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: Whether the best N leave any solution out. Null if that is unknown.
+        count:
+          anyOf:
+          - {$ref: '#/components/schemas/Integer'}
+          - {type: 'null'}
+          default: null
+          description: How many solutions `all` would list.
         conflict:
           anyOf:
           - items: {type: string}

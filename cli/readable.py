@@ -52,6 +52,10 @@ def _solve(result: Result) -> Iterator[str]:
     yield _verdict(result)
     if result["method"]:
         yield f"method {result['method']}" + (f": {result['reason']}" if result["reason"] else "")
+    if result.get("count") is not None:
+        yield f"{result['count']} optimal solution{'s' * (result['count'] != 1)}"
+    if result.get("more"):
+        yield "There are more solutions than these."
     if result["conflict"]:
         yield f"These rows cannot hold together: {', '.join(result['conflict'])}"
     if text := (result["certificate"] or {}).get("text"):

@@ -17,7 +17,7 @@ from services.solve.by_levels.bands import NotEnumerableError
 from services.solve.by_levels.completion import Completer
 from services.solve.by_levels.listing import points_by_cost
 from services.solve.portfolio import solve_part
-from services.solve.scheduling.task import first_to_end
+from services.solve.scheduling.task import Task, first_to_end
 from services.solve.search import Method, Proof, Search, SolveOptions
 from services.structure.core import whole_outline
 
@@ -26,50 +26,85 @@ _LARGEST_FOR_ENUMERATION = 100
 # Its share of the work, where exclusion has 1: on any small model, and on one whose optimum it found.
 _ENUMERATION_SHARE = 4.0
 _FAVOURITE_SHARE = 16.0
+# The search for one solution more than was wanted gets as much work as the list took, and this much besides.
+_TURN_WORK = 100_000
+# A count keeps only each solution's integers, so so many times more of them fit in memory.
+_UNLISTED_RATIO = 10
 
 
 @dataclass
 class Listing:
-    """The solutions so far, best first. `wanted` is None for all optimal ones."""
+    """The solutions so far, best first. `wanted` is None for all optimal ones.
+
+    One more than the number wanted is sought, and `more` says whether it exists, if that has been found out.
+    """
 
     search: Search
     wanted: int | None
+    keeps_points: bool = True
     complete: bool = False
+    more: bool | None = None
     proof: Proof = "exact"
-    _points: dict[tuple[int, ...], Point] = field(default_factory=dict)
+    points: list[Point] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._integers = self.search.findings.problem.integers
-        self._room = min(MAX_SOLUTIONS, max(1, MAX_SOLUTION_VALUES // max(len(self.search.problem.variables), 1)))
+        self._seen: set[tuple[int, ...]] = set()
+        values = MAX_SOLUTION_VALUES * (1 if self.keeps_points else _UNLISTED_RATIO)
+        self._room = max(1, values // max(len(self.search.problem.variables), 1))
+        self._room = min(MAX_SOLUTIONS, self._room) if self.keeps_points else self._room
 
     @property
-    def points(self) -> list[Point]:
-        return list(self._points.values())
-
-    @property
-    def full(self) -> bool:
-        return self.wanted is not None and len(self._points) >= self.wanted
+    def count(self) -> int:
+        return len(self._seen)
 
     def add(self, search: Search, point: Point) -> None:
         """Add a point in the variables of `search`. None that is better may come later."""
         restored = search.restore(point)
         key = tuple(restored[name].numerator for name in self._integers)
-        if key not in self._points and not self.full:
-            if len(self._points) >= self._room:
-                raise Stopped("size")
-            if not search.offer(point):
-                raise AssertionError("a listed point fails the model")
-            self._points[key] = restored
-            search.findings.on_change()
+        if key in self._seen or self.more:
+            return
+        if self.count >= self._room and self.count != self.wanted:
+            raise Stopped("size")
+        if not search.at_source().offer(restored):
+            raise AssertionError("a listed point fails the model")
+        if self.count == self.wanted:
+            self.more = True
+            return
+        self._seen.add(key)
+        self.points += [restored] * self.keeps_points
+        self.complete = self.count == self.wanted
+        search.findings.on_change()
 
 
 def list_solutions(listing: Listing, method: Method, options: SolveOptions) -> None:
     """Fill the listing of a model whose optimum is known, or that has no objective.
 
+    To show that no further solution exists can be far harder than the list itself, so that gets limited work.
+    """
+    budget = listing.search.budget
+    if listing.wanted is None:
+        listing.complete = _list(listing, listing.search, method, options)
+        return
+    with Task(lambda own: _list(listing, replace(listing.search, budget=own), method, options), budget) as task:
+        try:
+            while not listing.complete and not task.advance(_TURN_WORK):
+                budget.spend(0)
+            if not task.done:
+                task.advance(task.budget.work + _TURN_WORK)
+        except (Stopped, NotEnumerableError):
+            if not listing.complete:
+                raise
+        if task.succeeded and task.result:
+            listing.complete, listing.more = True, bool(listing.more)
+
+
+def _list(listing: Listing, search: Search, method: Method, options: SolveOptions) -> bool:
+    """Return whether the search has ended, and not merely given up.
+
     `auto` lets enumeration and exclusion take turns. Each adds points in the order of their cost, so together
     they do too.
     """
-    search = listing.search
 
     def by_enumeration(budget: Budget) -> bool | None:
         with suppress(NotEnumerableError):
@@ -82,12 +117,11 @@ def list_solutions(listing: Listing, method: Method, options: SolveOptions) -> N
     credit = search.findings.credit
     is_favourite = credit is not None and credit.method == "enumeration"
     if options.method == "enumeration":
-        listing.complete = _by_enumeration(listing, search, even_with_rest=True)
-    elif options.method == "auto" and (is_favourite or len(search.problem.variables) <= _LARGEST_FOR_ENUMERATION):
+        return _by_enumeration(listing, search, even_with_rest=True)
+    if options.method == "auto" and (is_favourite or len(search.problem.variables) <= _LARGEST_FOR_ENUMERATION):
         rivals = [(by_enumeration, _FAVOURITE_SHARE if is_favourite else _ENUMERATION_SHARE), (by_exclusion, 1.0)]
-        listing.complete = bool(first_to_end(rivals, search.budget))
-    else:
-        listing.complete = by_exclusion(search.budget)
+        return bool(first_to_end(rivals, search.budget))
+    return by_exclusion(search.budget)
 
 
 def _by_enumeration(listing: Listing, search: Search, even_with_rest: bool) -> bool:
@@ -104,7 +138,7 @@ def _by_enumeration(listing: Listing, search: Search, even_with_rest: bool) -> b
     for point in points_by_cost(search, outline, completer, listing.wanted):
         listing.proof = "numerical" if completer.proof == "numerical" else listing.proof
         listing.add(search, point)
-        if listing.full:
+        if listing.more:
             break
     return True
 
@@ -121,7 +155,7 @@ def _by_exclusion(listing: Listing, search: Search, method: Method, options: Sol
     parts: list[tuple[Fraction, bool, int, Problem, Point | None]] = [
         (root.constant if search.best is None else search.best, first is None, next(order), root, first)
     ]
-    while parts and not listing.full:
+    while parts and not listing.more:
         value, _, _, part, point = heapq.heappop(parts)
         if listing.wanted is None and search.best is not None and value > search.best:
             break

@@ -30,7 +30,7 @@ class SolveOptions:
     backend: Backend | None = None
     start: Point | None = None
     gap: Fraction = ZERO
-    solutions: int | Literal["all"] | None = None
+    solutions: int | Literal["all", "count"] | None = None
     certify: bool = True
 
 

@@ -12,11 +12,12 @@ from services.model.check import Violation
 from services.model.numbers import approximate
 from services.model.pacing import Pacer
 from services.model.problem import Constraint, Point, Problem
+from services.solve.counting import count_solutions
 from services.solve.infeasibility import minimal_conflict, part_of, short_certificate
 from services.solve.listing import Listing, list_solutions
 from services.solve.methods import find_method
 from services.solve.near_miss import find_near_miss
-from services.solve.search import Credit, GapClosed, Proof, Search, SolveOptions, Verdict, relative_gap
+from services.solve.search import Credit, GapClosed, Method, Proof, Search, SolveOptions, Verdict, relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
@@ -38,6 +39,8 @@ class Answer:
     certificate: Certificate | None = None
     solutions: list[Point] | None = None
     complete: bool | None = None
+    more: bool | None = None
+    count: int | None = None
     conflict: list[str] | None = None
     conflict_witnesses: dict[str, Point] | None = None
     near_miss: tuple[Point, Violation] | None = None
@@ -74,10 +77,12 @@ class _Run:
         self.findings = self.search.findings
         self.verdict = Verdict(None)
         self.listing = None
+        self.count: int | None = None
         if options.solutions is None:
             self.findings.gap = options.gap
         else:
             self.options = replace(options, gap=Fraction(0))
+        if options.solutions is not None and options.solutions != "count":
             self.listing = Listing(self.search, None if options.solutions == "all" else options.solutions)
         if progress is not None:
             self.findings.on_change = self._publish
@@ -91,6 +96,8 @@ class _Run:
                     self.search.at_source().offer(self.options.start)
                 self._search()
         except Stopped as stop:
+            if self.listing is not None and not self.listing.complete:
+                self.search.warn(f"the list was cut short ({stop.reason}), so there may be more solutions")
             return replace(self._answer(), stopped_by=stop.reason)
         answer = self._answer()
         return self._explained(answer) if answer.status == "infeasible" and explain else answer
@@ -98,16 +105,32 @@ class _Run:
     def _search(self) -> None:
         method = find_method(self.options.method)
         listing = self.listing
+        if self.options.solutions == "count":
+            self.verdict = method(self.search, self.options)
+            self._count(method)
+            return
         if listing is None or self.problem.objective or self.options.method != "enumeration":
             self.verdict = method(self.search, self.options)
             if listing is None or self.verdict.proof is None or self.verdict.unbounded:
                 return
             if self.findings.point is None:
-                listing.complete = True
+                listing.complete, listing.more = True, None if listing.wanted is None else False
                 return
         list_solutions(listing, method, self.options)
         if self.verdict.proof is None or listing.proof == "numerical":
             self.verdict = Verdict(listing.proof)
+
+    def _count(self, method: Method) -> None:
+        """No certificate covers a count."""
+        if self.verdict.proof is None or self.verdict.unbounded:
+            return
+        if self.findings.point is None:
+            self.count = 0
+            return
+        self.verdict = self.verdict.without_certificate()
+        if (counted := count_solutions(self.search, method, self.options)) is not None:
+            self.count = counted[0]
+            self.verdict = Verdict("numerical") if counted[1] == "numerical" else self.verdict
 
     def _publish(self) -> None:
         """Show the figures, and hand over the answer: at once for a better point, else at a modest rate."""
@@ -163,8 +186,10 @@ class _Run:
             solution=point,
             proof="exact" if verdict.certificate and (listed or not certificate) else verdict.proof,
             certificate=certificate,
-            solutions=None if self.listing is None else self.listing.points,
+            solutions=None if self.listing is None else list(self.listing.points),
             complete=None if self.listing is None else self.listing.complete,
+            more=None if self.listing is None else self.listing.more,
+            count=self.count,
             near_miss=near_miss,
             warnings=warnings,
             extras=dict(findings.extras),

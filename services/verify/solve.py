@@ -48,6 +48,11 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         with report.claim(f"the model is infeasible, by the {certificate['type']} certificate"):
             check_infeasible(problem, certificate, report.budget)
     _check_listing(problem, result, report)
+    if result.get("count") is not None:
+        with report.claim("the count fits the status"):
+            require((to_number(result["count"]) > 0) == (status == "optimal"), "it does not")
+        if status == "optimal":
+            report.skip("there are as many solutions as count says", "that rests on a search with no certificate")
     _check_conflict(problem, result, report)
     for name in ("tree", "congruence_cuts", "projected", "improvements"):
         if result.get(name) and result["proof"] != "certificate":

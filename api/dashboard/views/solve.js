@@ -27,6 +27,8 @@ export function cards(result) {
         ["Bound", exact(result.bound)],
         ["Gap", result.gap != null && `${short(100 * approximate(result.gap))}%`],
         ["Proof", result.proof],
+        ["Optimal solutions", exact(result.count)],
+        ["More solutions", result.more != null && (result.more ? "yes" : "no")],
       ]), result.reason && note(`Why this method: ${result.reason}.`)),
       conflict?.length > 0 && card("Conflict", note("These rows cannot hold together, though any fewer can."), table(["Row"], conflict, (row) => [row])),
       certificateCard(certificate),

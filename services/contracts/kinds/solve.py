@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, PlainValidator, WithJsonSchema
 
-from services.contracts.base import Input, Number, Output, Proof, Result, Status
+from services.contracts.base import Input, Integer, Number, Output, Proof, Result, Status
 from services.contracts.certificates import Certificate
 from services.contracts.contract import Contract, Example
 from services.contracts.kinds.project import ProjectedCut
@@ -31,19 +31,22 @@ Method = Literal[
     "gomory-young",
     "integral-basis",
     "group-augmentation",
+    "dynamic-programming",
 ]
 
 
 def _count(value: object) -> object:
-    if value != "all" and not (type(value) is int and 1 <= value <= MAX_SOLUTIONS):
-        raise ValueError(f"must be 'all' or a whole number from 1 to {MAX_SOLUTIONS}")
+    if value not in ("all", "count") and not (type(value) is int and 1 <= value <= MAX_SOLUTIONS):
+        raise ValueError(f"must be 'all', 'count' or a whole number from 1 to {MAX_SOLUTIONS}")
     return value
 
 
 SolutionCount = Annotated[
-    int | Literal["all"],
+    int | Literal["all", "count"],
     PlainValidator(_count),
-    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1, "maximum": MAX_SOLUTIONS}, {"const": "all"}]}),
+    WithJsonSchema(
+        {"anyOf": [{"type": "integer", "minimum": 1, "maximum": MAX_SOLUTIONS}, {"const": "all"}, {"const": "count"}]}
+    ),
 ]
 
 
@@ -56,7 +59,9 @@ class SolveOptions(Input):
     )
     start: dict[str, Number] | None = Field(None, description="A feasible point. Variables left out are zero.")
     gap: Number = Field(Fraction(0), description="Stop once the relative gap is at most this.")
-    solutions: SolutionCount | None = Field(None, description="List the best N, or `all` optimal solutions.")
+    solutions: SolutionCount | None = Field(
+        None, description="List the best N or `all` optimal solutions, or `count` the optimal ones."
+    )
 
 
 class ApproximateSolution(Output):
@@ -87,6 +92,8 @@ class SolveResult(Result):
     solution: dict[str, Number] | None = None
     solutions: list[dict[str, Number]] | None = None
     complete: bool | None = Field(None, description="Whether `solutions` holds all that were asked for.")
+    more: bool | None = Field(None, description="Whether the best N leave any solution out. Null if that is unknown.")
+    count: Integer | None = Field(None, description="How many solutions `all` would list.")
     conflict: list[str] | None = Field(None, description="Rows that cannot hold together, though any fewer can.")
     conflict_witnesses: dict[str, dict[str, Number]] | None = Field(
         None, description="For each row of `conflict`, values that satisfy its other rows."

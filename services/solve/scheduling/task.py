@@ -49,6 +49,10 @@ class Task(Generic[Result]):
     def result(self) -> Result:
         return self._outcome[0]
 
+    @property
+    def succeeded(self) -> bool:
+        return bool(self._outcome)
+
     def advance(self, work: float) -> bool:
         """Run for about so much work, and return whether the function has ended. What it raises is raised here."""
         before = self.budget.work
