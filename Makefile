@@ -12,7 +12,7 @@ install: .venv/development
 	@scripts/with-redis true
 
 test: .venv/development
-	scripts/with-redis $(BIN)/pytest -n 2 --dist loadfile --ignore tests/browser $(ARGS)
+	scripts/with-redis $(BIN)/pytest -n 3 --dist loadfile --ignore tests/browser $(ARGS)
 
 test-quick: .venv/development
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(addprefix --ignore tests/,browser compatibility service) $(ARGS)

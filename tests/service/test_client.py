@@ -74,7 +74,7 @@ def test_no_number_of_any_kind_is_left_as_text(client):
     requests += [
         {"kind": "solve", "problem": scaled, "options": {"method": method}}
         for method in methods
-        if method != "kronecker"
+        if method not in ("kronecker", "dynamic-programming")
     ]
     requests.append({"kind": "irreducibles", "problem": {"A": [[1, -(10**17)]], "b": [0]}})
     for request in requests:

@@ -37,7 +37,7 @@ Method = Literal[
 
 def _count(value: object) -> object:
     if value not in ("all", "count") and not (type(value) is int and 1 <= value <= MAX_SOLUTIONS):
-        raise ValueError(f"must be 'all', 'count' or a whole number from 1 to {MAX_SOLUTIONS}")
+        raise ValueError(f"must be 'count', 'all' or a whole number from 1 to {MAX_SOLUTIONS}")
     return value
 
 
