@@ -11,7 +11,7 @@ from services.contracts.contract import contracts
 from tests.support.browser import Browser
 from tests.support.data import ROOT
 from tests.support.processes import Cluster, clean_environment, eventually, kill
-from tests.support.requests import HIKER, QUICK, endless
+from tests.support.requests import HIKER, QUICK, UNBOUNDED_LINE, endless
 
 MARKUP = "<img src=x onerror=alert(1)><a href='//example.invalid'>x</a>"
 
@@ -50,6 +50,8 @@ def test_every_example_runs_from_the_form_and_fits_a_narrow_screen(browser, clus
     for entry in contracts()[kind].examples.values():
         browser.go(f"{cluster.url}/submit")
         Select(browser.one("#example")).select_by_visible_text(entry.title)
+        if kind != "allocate":
+            browser.sees("Read as")  # the findings move the button, so a click must not meet their arrival
         assert not browser.overflows()
         browser.press("Submit")
         browser.sees("result.json")
@@ -236,9 +238,7 @@ def test_the_theme_follows_the_system_and_the_button(browser, cluster):
 
 
 def test_a_failed_and_a_missing_job_say_why(browser, cluster):
-    open_job(
-        browser, cluster, {"kind": "solve", "problem": {"A": [[1, -1]], "b": [0]}, "options": {"method": "enumeration"}}
-    )
+    open_job(browser, cluster, {"kind": "solve", "problem": UNBOUNDED_LINE, "options": {"method": "enumeration"}})
     browser.sees("nothing bounds")
     browser.driver.get(f"{cluster.url}/jobs/nothing")
     browser.sees("there is no job")

@@ -59,6 +59,7 @@ def test_models_that_presolve_leaves_to_the_method(method, backend):
     assert reached >= 12
 
 
+@pytest.mark.slow
 def test_auto_is_right_whichever_method_wins():
     winners = Counter()
     for seed in range(8):

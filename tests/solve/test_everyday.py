@@ -178,6 +178,7 @@ def test_a_fit_to_many_targets_against_every_point():
         assert solve(problem, SolveOptions("enumeration"), Budget(20)).objective == oracle.least_miss(equations, max)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", [targets.min_max, targets.absolute_values, None])
 def test_the_descent_gives_true_points_and_bounds_and_claims_nothing(objective):
     for seed in range(4):
