@@ -114,6 +114,7 @@ def test_no_exact_split_exists():
     assert max(account.deviation for account in result.accounts.values()) == Fraction(3, 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lots", "accounts", "more"), [(50, 15, {}), (30, 20, {}), (200, 100, {"largest": 5000})])
 def test_large_trades_are_proved_and_repeatable(lots, accounts, more):
     trade = random_trade(7, lots, accounts, **more)

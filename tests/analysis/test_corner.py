@@ -140,6 +140,7 @@ def test_cones_against_branch_and_bound(largest, monkeypatch):
     assert methods >= {"mixed-integer", "lattice" if largest == 2 else "shortest-path"}
 
 
+@pytest.mark.slow
 def test_the_relaxation_of_any_model_against_brute_force():
     generator, verdicts = random.Random(1), set()
     for count in range(120):

@@ -151,6 +151,7 @@ def test_steps_vectors_and_summaries_against_brute_force(formula):
     assert improved >= 5
 
 
+@pytest.mark.slow
 def test_periods_and_prices_against_solving_far_out():
     generator, longer = random.Random(3), 0
     for count in range(40):

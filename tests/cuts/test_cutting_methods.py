@@ -27,6 +27,7 @@ def test_against_brute_force(method, continuous):
         assert (answer.status, answer.objective) == ("infeasible" if expected is None else "optimal", expected), seed
 
 
+@pytest.mark.slow
 def test_branch_and_cut_where_the_root_does_not_settle_it():
     """The root gets next to no work, so that the tree and its own cuts have to find the optimum."""
     branched = cut_in_tree = 0

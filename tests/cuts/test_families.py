@@ -130,6 +130,7 @@ def test_all_families_on_models_with_ranges_fractions_and_congruences(continuous
     assert statuses == {"strengthened", "unchanged", "infeasible"}
 
 
+@pytest.mark.slow
 def test_any_point_is_separated_only_by_cuts_that_it_breaks():
     separated = 0
     for seed in range(60):

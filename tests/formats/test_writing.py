@@ -33,6 +33,7 @@ def test_writing_then_reading_is_the_identity(form):
         assert one_sided(reading.problem) == one_sided(problem)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", WRITERS)
 def test_highs_and_scip_find_the_same_optimum_in_our_files(form, tmp_path):
     path = tmp_path / f"model.{form}"

@@ -209,6 +209,7 @@ def test_free_and_downward_variables(method):
         assert extends(new, point) == oracle.satisfies(problem, point)
 
 
+@pytest.mark.slow
 def test_the_dual_scheme_passes_the_thesis_on_p0033(tmp_path):
     problem = data.model("miplib/p0033.mps")
     found = outcome("reformulate", problem, method="aggregated", rounds=15)

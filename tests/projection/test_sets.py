@@ -109,6 +109,7 @@ def test_without_a_finite_union_the_answer_has_auxiliaries():
         assert extends(as_submitted(answer.problem), {"r": Fraction(sixths, 6)}) == (sixths % 6 <= 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_bounded_integer_models_against_brute_force(seed):
     generator = random.Random(seed)

@@ -34,6 +34,7 @@ def test_bounded_models(method):
         assert depth(answer.extras["tree"]) <= len(problem.variables)
 
 
+@pytest.mark.slow
 def test_unbounded_regions(method):
     generator, seen = random.Random(2), set()
     for number in range(100):

@@ -93,6 +93,7 @@ def test_the_best_few_by_their_deviations(method, objective):
     assert [oracle.value(problem, point) for point in answer.solutions] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound", "enumeration"])
 @pytest.mark.parametrize("wanted", ["all", 4])
 def test_listed_solutions(method, wanted):

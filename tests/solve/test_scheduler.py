@@ -57,6 +57,7 @@ def test_one_method_s_point_and_another_s_bound_end_the_search():
     assert decide(Search.of(LINE, Budget(20)), [finder, prover]).proof == "exact"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["scip", "highs"])
 def test_a_back_end_that_pauses_takes_the_same_path_as_one_that_does_not(backend):
     problem, straight = data.model("miplib/lseu.mps"), Budget()

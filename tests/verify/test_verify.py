@@ -72,6 +72,7 @@ def test_every_solve_with_a_certificate_passes_completely(method):
     assert types >= {"tree", "farkas", "lattice", "ray"}
 
 
+@pytest.mark.slow
 def test_every_reformulation_passes_completely():
     for seed in range(300):
         request = random_job("reformulate", seed)
@@ -84,6 +85,7 @@ def test_reformulations_of_real_models_pass_completely(name):
     assert assert_passes(request, run(request))["complete"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["sum", "max"])
 def test_every_allocation_passes_and_the_bound_is_no_higher_than_the_optimum(objective):
     tabled = 0
@@ -215,6 +217,7 @@ def test_a_malformed_result_is_refused_by_name(options, field):
     assert raised.value.field == field
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in contracts() if kind != "verify"])
 def test_a_damaged_result_never_crashes_the_check(kind):
     request = next(iter(contracts()[kind].examples.values())).request(kind)
