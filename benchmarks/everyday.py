@@ -28,13 +28,13 @@ def ours(problem):
 
 
 def peer(problem, backend):
-    """Whether it claims an optimum, and its best value, both on its own word."""
+    """Whether it claims an optimum, and its best value, on its own word. CP-SAT claims nothing of a changed model."""
     results = []
     with suppress(Stopped):
         results.append(solve_mip(problem, MipOptions(backend), Budget(SECONDS), Watcher(results.append)))
     points = [result.point for result in results if result.point]
     values = [sum(float(cost) * point[name] for name, cost in problem.objective.items()) for point in points]
-    return bool(results) and results[-1].claim == "optimal", min(values, default=None)
+    return bool(results) and results[-1].claim == "optimal" and results[-1].as_given, min(values, default=None)
 
 
 def shown(proved, value):
