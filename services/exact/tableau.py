@@ -18,7 +18,7 @@ from flint import fmpq
 
 from services.exact.rational import cleared, from_flint, to_flint
 from services.model.budget import Budget
-from services.model.problem import Problem, Terms
+from services.model.problem import Constraint, Problem, Terms, Variable
 
 OBJECTIVE = -1
 
@@ -153,3 +153,7 @@ class Tableau:
 
 def optional_bound(value: Fraction | None) -> Bound:
     return None if value is None else to_flint(value)
+
+
+def bounds_of(source: Variable | Constraint) -> tuple[Bound, Bound]:
+    return optional_bound(source.lower), optional_bound(source.upper)

@@ -11,10 +11,10 @@ from fractions import Fraction
 from flint import fmpq
 
 from services.exact.rational import NOUGHT, from_flint, to_flint
-from services.exact.tableau import Bound, optional_bound
+from services.exact.tableau import bounds_of
 from services.model.certificates import Farkas, Tree, TreeNode
 from services.model.numbers import ONE, common_divisor
-from services.model.problem import Constraint, Problem, Variable, fresh_name
+from services.model.problem import Problem, fresh_name
 from services.model.rounding import rounded
 from services.presolve.reductions import IntegerForm, WeightedSum, integer_form
 
@@ -139,7 +139,7 @@ class _Sides:
         """The bound that a leaf's sides add up to. None if the branches alone leave no point."""
         narrowed = {}
         for form, branched in path.items():
-            own = _bounds(self._variables[name]) if (name := _variable_of(form)) else (None, None)
+            own = bounds_of(self._variables[name]) if (name := _variable_of(form)) else (None, None)
             lowers, uppers = (
                 [fmpq(end) for end in ends if end is not None] for ends in zip(own, branched, strict=True)
             )
@@ -149,9 +149,9 @@ class _Sides:
         weights_of_forms: dict[IntegerForm, fmpq] = {((name, 1),): weight for name, weight in leaf.variables.items()}
         for form, weight in leaf.forms.items():
             weights_of_forms[form] = weights_of_forms.get(form, NOUGHT) + weight
-        parts = [(weight, _bounds(self.rows[name])) for name, weight in leaf.rows.items() if weight]
+        parts = [(weight, bounds_of(self.rows[name])) for name, weight in leaf.rows.items() if weight]
         parts += [
-            (weight, narrowed.get(form) or _bounds(self._variables[form[0][0]]))
+            (weight, narrowed.get(form) or bounds_of(self._variables[form[0][0]]))
             for form, weight in weights_of_forms.items()
             if weight
         ]
@@ -161,10 +161,6 @@ class _Sides:
                 raise AssertionError("a proof takes a side that the model lacks")
             total += weight * side
         return total
-
-
-def _bounds(source: Variable | Constraint) -> tuple[Bound, Bound]:
-    return optional_bound(source.lower), optional_bound(source.upper)
 
 
 def _with_inner_values(nodes: Sequence[TreeNode], default: Fraction) -> list[TreeNode]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from services.backends.warm_linear import Optimum
 from services.exact.rational import NOUGHT, to_flint, to_float
-from services.exact.tableau import Bound, optional_bound
+from services.exact.tableau import bounds_of
 from services.groups.formulations.extension import Extension
 from services.model.budget import Budget
-from services.model.problem import Constraint, Problem, Variable
+from services.model.problem import Constraint, Problem
 from services.relaxation.scaled_program import ScaledProgram
 
 
@@ -21,7 +21,7 @@ class GrowingProgram:
         self.columns = {name: column for column, name in enumerate(problem.variables)}
         self.slots: dict[str, int] = {}
         self.spare = list(range(len(self.columns) + spare - 1, len(self.columns) - 1, -1))
-        bounds = [*map(_sides, problem.variables.values()), *[(NOUGHT, NOUGHT)] * spare]
+        bounds = [*map(bounds_of, problem.variables.values()), *[(NOUGHT, NOUGHT)] * spare]
         costs = {self.columns[name]: to_flint(cost) for name, cost in problem.objective.items()}
         self.program = ScaledProgram(bounds, costs, budget)
         self._add_rows(problem.constraints)
@@ -29,7 +29,7 @@ class GrowingProgram:
     def add(self, extension: Extension) -> None:
         for name, variable in extension.variables.items():
             self.columns[name] = self.spare.pop()
-            self.program.set_bounds(self.columns[name], *_sides(variable))
+            self.program.set_bounds(self.columns[name], *bounds_of(variable))
         self._add_rows(extension.rows)
 
     def remove(self, extension: Extension) -> None:
@@ -46,9 +46,5 @@ class GrowingProgram:
         for row in rows:
             entries = np.array([to_float(to_flint(value)) for value in row.terms.values()])
             columns = [self.columns[name] for name in row.terms]
-            self.slots[row.name] = self.program.add_row(columns, entries, *_sides(row))
+            self.slots[row.name] = self.program.add_row(columns, entries, *bounds_of(row))
             self._budget.work += 2 * len(columns)
-
-
-def _sides(source: Variable | Constraint) -> tuple[Bound, Bound]:
-    return optional_bound(source.lower), optional_bound(source.upper)

@@ -158,7 +158,7 @@ class Bands:
         """
         slopes = {goal: found for goal in self._paid if (found := _slopes(goal, ranges)) is not None}
         rates = [slope.rate for found in slopes.values() for slope in found]
-        if not rates or any(goal.least is None for goal in self._paid):
+        if not rates or (least := self.least) is None:
             return {}
         two_sided = [slope.reach for found in slopes.values() if len(found) > 1 for slope in found]
         if _REACH_RATIO * max(two_sided, default=0) > math.factorial(min(len(slopes), 20)):
@@ -181,7 +181,6 @@ class Bands:
                     variables[name], terms[name] = Variable(upper=ONE * slope.reach), -ONE * slope.sign
                     parts.append((ONE * (slope.rate // unit), {name: ONE}))
                 rows[goal.forms[0]] = Constraint.between(goal.forms[0], terms, *_sides(centre))
-        least = sum((goal.least or ZERO for goal in self._paid), ZERO)
         lower = math.ceil((low - least) / unit) + offset if is_exact else None
         rows["sum"] = Constraint.between(
             "sum", combine(parts), *_sides((lower, math.ceil((high - least) / unit) - 1 + offset))
