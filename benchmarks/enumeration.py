@@ -1,6 +1,6 @@
 """Lattice enumeration beside solvediophant: python -m benchmarks.enumeration SET PATH_TO_SD2 [NAME ...]
 
-SET is all (6 and 7 rows), designs, first (8 and 9 rows), ten (10 rows) or threads, which needs no peer.
+SET is all (6 and 7 rows), designs, first (8 and 9 rows), ten (10 rows), or threads or listing, which need no peer.
 The peer runs with several block sizes, and is credited with the best: for each file in an exhaustive
 search, and for each number of rows when one solution is sought, since single times are then mostly luck.
 """
@@ -16,18 +16,23 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.harness import DATA, geometric_mean, head, manifest, measure, row
+from services.contracts.kinds import solve as contract
+from services.contracts.sample_models import market_split
 from services.formats.reader import read_document
-from services.lattice.enumeration.tree import warm_up
-from services.model.budget import Budget
+from services.handlers.solve import handle
+from services.lattice.enumeration.points import Enumeration
+from services.model.budget import Budget, Progress
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.support.systems import read_system, system_problem
+from workers.preload import preload
 
 EXHAUSTIVE_BLOCKS = (20, 24, 16, 28, 10, 5)
 FIRST_BLOCKS = {8: (24, 28, 32), 9: (28, 32, 36), 10: (40,)}
 # An exhaustive search this short is repeated, on both sides, and its least time counts.
 SHORT_SECONDS = 0.5
 REPEATS = 3
+LISTED = 50_000
 LIMITS = {"designs": 120, "first": 120, "ten": 600}
 
 
@@ -125,9 +130,40 @@ def threads(names):
         row(entry["facts"]["name"], one.wall, two.wall, one.wall / two.wall)
 
 
+def listing():
+    """A whole job, from the model to the result's JSON, less the time spent in the lattice. The least of three."""
+    head("60 binaries", "solutions", "s", "of which searching, s", "microseconds a solution beyond that")
+    rows = [[entry // 12 for entry in line] for line in market_split(rows=7, seed=1)["A"]]
+    system = {"A": rows, "b": [sum(line[::2]) for line in rows], "upper": 1}
+    searching, search = [], Enumeration.vectors
+
+    def timed_search(enumeration):
+        started = time.process_time()
+        for vectors in search(enumeration):
+            searching.append(time.process_time() - started)
+            yield vectors
+            started = time.process_time()
+
+    def job(problem):
+        searching.clear()
+        started = time.process_time()
+        options = contract.SolveOptions(method="enumeration", solutions=LISTED)
+        result = handle(problem, options, Budget(), Progress()).result
+        result.model_dump_json()
+        assert len(result.solutions) == LISTED
+        return time.process_time() - started, sum(searching)
+
+    Enumeration.vectors = timed_search
+    for title, costs in (("no objective", {}), ("an objective", {"c": rows[0]})):
+        seconds, searched = min(job(read_document({**system, **costs}).problem) for _ in range(REPEATS))
+        row(title, LISTED, seconds, searched, 1e6 * (seconds - searched) / LISTED)
+
+
 def main(which, *rest):
-    warm_up()
+    preload()
     solve(read_document({"A": [[3, 7, 9]], "b": [22]}).problem, SolveOptions("enumeration"))
+    if which == "listing":
+        return listing()
     if which == "threads":
         return threads(rest)
     program, *names = str(Path(rest[0]).resolve()), *rest[1:]

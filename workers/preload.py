@@ -12,6 +12,9 @@ from services.handlers import find_handler
 from services.lattice.enumeration import tree
 from services.solve import methods
 
+# The collector runs after so many new objects. At Python's 700 it takes a fifth of a job that lists solutions.
+_COLLECTION_THRESHOLD = 50_000
+
 
 def preload() -> None:
     for kind in contracts():
@@ -20,4 +23,5 @@ def preload() -> None:
         import_module(f"{methods.__name__}.{module.name}")
     for compiled in (tree, loop, kernels, augmentation):
         compiled.warm_up()
+    gc.set_threshold(_COLLECTION_THRESHOLD)
     gc.freeze()  # keeps the collector from copying these pages into every child

@@ -23,7 +23,7 @@ from services.model.budget import StopReason
 from services.model.errors import InputError, quoted, unknown_name
 from services.model.numbers import to_number, to_wire
 
-_NUMBER_SCHEMA = {
+NUMBER_SCHEMA = {
     "type": ["number", "string"],
     "description": "An exact number. In: a JSON number, or a string such as '23/3', '0.1' or '1e30'. "
     "Out: an integer when whole and below 2^53 in size, otherwise 'p' or 'p/q'.",
@@ -41,7 +41,7 @@ def _whole(value: object) -> int:
 
 
 Number = TypeAliasType(
-    "Number", Annotated[Fraction, PlainValidator(to_number), PlainSerializer(to_wire), WithJsonSchema(_NUMBER_SCHEMA)]
+    "Number", Annotated[Fraction, PlainValidator(to_number), PlainSerializer(to_wire), WithJsonSchema(NUMBER_SCHEMA)]
 )
 Integer = TypeAliasType(
     "Integer",

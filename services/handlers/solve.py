@@ -29,5 +29,7 @@ def _outcome(answer: Answer) -> Outcome:
             "violation_approx": approximate(violation.amount),
             "violates": violation.what,
         }
+    if answer.solutions is not None:
+        fields["solutions"] = contract.ExactPoints(answer.solutions)
     fields["objective_approx"] = approximate(answer.objective)
     return Outcome(contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}))

@@ -7,10 +7,17 @@ from fractions import Fraction
 
 from services.backends.reduction import lll
 from services.exact.integer import Matrix, Rows, Vector, dot, rank
-from services.model.budget import Budget
+from services.lattice.sparse_kernel import solve_sparse
+from services.model.budget import WORK_PER_SECOND, Budget
 
 # Weights match the inverse widths to within one part in this many.
 _WEIGHT_PRECISION = 256
+# From so many rows on, with entries of at most that size, elimination is tried before reduction. It gets this much
+# work for each row and pair of variables, and its basis is taken if the entries have at most so many bits.
+_MANY_ROWS = 16
+_SHORT_ENTRY = 64
+_ELIMINATION_WORK = 0.5
+_LONGEST_ELIMINATED_BITS = 40
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,16 +68,22 @@ def solve_equations(rows: Rows, rhs: Sequence[int], metric: Metric, budget: Budg
     t * q is a solution, and otherwise there is none.
 
     The source gives no N1 and N2. We start small and square them until the shapes are right, which the
-    exact rank tells. We also measure length by `metric` instead of the identity.
+    exact rank tells. We also measure length by `metric` instead of the identity. Many rows are
+    first solved by elimination, which leaves a far smaller lattice to reduce.
     """
     size = len(metric.centre)
-    nullity = size - rank(rows)
-    if rank([[*row, side] for row, side in zip(rows, rhs, strict=True)]) > size - nullity:
-        return None
-    units = [metric.image([int(position == column) for position in range(size)]) for column in range(size)]
-    offset = [-value for value in metric.image(metric.centre)]
+    start = _by_elimination(rows, rhs, size, budget) if len(rows) >= _MANY_ROWS else None
+    if start is None:
+        start = AffineLattice([0] * size, [[int(place == column) for place in range(size)] for column in range(size)])
+        nullity = size - rank(rows)
+        if rank([[*row, side] for row, side in zip(rows, rhs, strict=True)]) > size - nullity:
+            return None
+    else:
+        rows, rhs, nullity = [], [], len(start.basis)
+    units = [metric.image(vector) for vector in start.basis]
+    offset = metric.image([value - centre for value, centre in zip(start.origin, metric.centre, strict=True)])
     length = len(offset)
-    first = 64 * max((abs(entry) for unit in units for entry in unit), default=1)
+    first = 64 * max((max(map(abs, unit), default=1) for unit in units), default=1)
     while True:
         second = first * 2 ** (8 + first.bit_length() // 2)
         vectors = [[*unit, 0, *(second * row[column] for row in rows)] for column, unit in enumerate(units)]
@@ -87,3 +100,22 @@ def solve_equations(rows: Rows, rhs: Sequence[int], metric: Metric, budget: Budg
         [value + centre for value, centre in zip(shifted, metric.centre, strict=True)],
         [[entry // weight for entry, weight in zip(vector, weights, strict=False)] for vector in reduced[:nullity]],
     )
+
+
+def _by_elimination(rows: Rows, rhs: Sequence[int], size: int, budget: Budget) -> AffineLattice | None:
+    """None if the entries are or become long, or there is no solution. Reduction then finds out which."""
+    if any(abs(entry) > _SHORT_ENTRY for row in rows for entry in row):
+        return None
+    names = list(map(str, range(size)))
+    equations = [
+        ({name: entry for name, entry in zip(names, row, strict=True) if entry}, side)
+        for row, side in zip(rows, rhs, strict=True)
+    ]
+    solved = None
+    with budget.attempt(_ELIMINATION_WORK * len(rows) * size**2 / WORK_PER_SECOND):
+        solved = solve_sparse(equations, names, budget)
+    if solved is None:
+        return None
+    origin, *basis = ([vector.get(name, 0) for name in names] for vector in (solved[0], *solved[1]))
+    is_short = all(max(map(abs, vector)).bit_length() <= _LONGEST_ELIMINATED_BITS for vector in basis)
+    return AffineLattice(origin, basis) if is_short else None

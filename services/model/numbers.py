@@ -3,9 +3,11 @@
 import math
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
+from typing import Any
 
 from services.limits import MAX_DIGITS, MAX_EXPONENT
 from services.model.errors import quoted
@@ -17,6 +19,8 @@ ZERO = Fraction(0)
 ONE = Fraction(1)
 
 _LARGEST_JSON_INTEGER = 2**53 - 1
+# Fraction's slots. Its public properties are Python functions, which cost a long list of solutions half its time.
+_numerator, _denominator = attrgetter("_numerator"), attrgetter("_denominator")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9.]*[0-9],[0-9][0-9.,]*")
@@ -61,9 +65,24 @@ def to_number(value: object) -> Fraction:
 
 def to_wire(value: Fraction | int) -> int | str:
     """A JSON integer where every JSON reader keeps it exact, and otherwise "p" or "p/q"."""
-    if value.denominator == 1 and abs(value.numerator) <= _LARGEST_JSON_INTEGER:
-        return value.numerator
-    return str(value)
+    above, below = value.as_integer_ratio()
+    return above if below == 1 and -_LARGEST_JSON_INTEGER <= above <= _LARGEST_JSON_INTEGER else str(value)
+
+
+def whole_values(values: Collection[Fraction]) -> list[int] | None:
+    """The values as integers, or None if one has a fraction."""
+    try:
+        return list(map(_numerator, values)) if sum(map(_denominator, values)) == len(values) else None
+    except AttributeError:
+        return whole_values(list(map(Fraction, values))) if int in set(map(type, values)) else None
+
+
+def point_to_wire(point: Mapping[str, Fraction]) -> dict[str, Any]:
+    """`to_wire` of each value, and several times quicker where all are short integers."""
+    whole = whole_values(point.values())
+    if whole is not None and sum(map(abs, whole)) <= _LARGEST_JSON_INTEGER:
+        return dict(zip(point, whole, strict=True))
+    return {name: to_wire(value) for name, value in point.items()}
 
 
 def approximate(value: Fraction | None) -> float | None:

@@ -8,7 +8,7 @@ import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from services.model.numbers import ZERO
 
@@ -16,6 +16,7 @@ Operator = Literal["<=", ">=", "="]
 Sense = Literal["min", "max"]
 Terms = Mapping[str, Fraction]
 Point = Mapping[str, Fraction]
+End = TypeVar("End", bound=Any)
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,10 +157,14 @@ class Problem:
 
 
 def evaluate(terms: Terms, point: Point) -> Fraction:
+    return _sum_of_products(terms.values(), map(point.__getitem__, terms))
+
+
+def _sum_of_products(factors: Iterable[Fraction], values: Iterable[Fraction]) -> Fraction:
     """Products are gathered by denominator, since integers add many times faster than fractions."""
     totals: dict[int, int] = {}
-    for name, factor in terms.items():
-        numerator, denominator = point[name].as_integer_ratio()
+    for factor, value in zip(factors, values, strict=True):
+        numerator, denominator = value.as_integer_ratio()
         if numerator:
             above, below = factor.as_integer_ratio()
             below *= denominator
@@ -183,14 +188,27 @@ def combine(parts: Iterable[tuple[Fraction, Terms]]) -> dict[str, Fraction]:
 
 def activity_range(terms: Terms, variables: Mapping[str, Variable]) -> tuple[Fraction | None, Fraction | None]:
     """The least and greatest value of a linear form over the variables' bounds."""
-    least: Fraction | None = ZERO
-    greatest: Fraction | None = ZERO
+    lows: list[Fraction] = []
+    highs: list[Fraction] = []
     for name, factor in terms.items():
         variable = variables[name]
-        low, high = (variable.lower, variable.upper) if factor > 0 else (variable.upper, variable.lower)
-        least = None if least is None or low is None else least + factor * low
-        greatest = None if greatest is None or high is None else greatest + factor * high
-    return least, greatest
+        low, high = (variable.lower, variable.upper) if factor.numerator > 0 else (variable.upper, variable.lower)
+        if low is not None:
+            lows.append(low)
+        if high is not None:
+            highs.append(high)
+    return (
+        _sum_of_products(terms.values(), lows) if len(lows) == len(terms) else None,
+        _sum_of_products(terms.values(), highs) if len(highs) == len(terms) else None,
+    )
+
+
+def common_range(*ranges: tuple[End | None, End | None]) -> tuple[End | None, End | None]:
+    """The intersection of ranges whose ends may be None, for no limit. It is empty if its ends cross."""
+    return (
+        max((lower for lower, _ in ranges if lower is not None), default=None),
+        min((upper for _, upper in ranges if upper is not None), default=None),
+    )
 
 
 def fresh_name(wanted: str, taken: Container[str]) -> str:

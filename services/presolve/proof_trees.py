@@ -7,6 +7,7 @@ says which sides it takes: those of rows, of the model's bounds, or of the branc
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq
 
@@ -14,7 +15,7 @@ from services.exact.rational import NOUGHT, from_flint, to_flint
 from services.exact.tableau import bounds_of
 from services.model.certificates import Farkas, Tree, TreeNode
 from services.model.numbers import ONE, common_divisor
-from services.model.problem import Problem, fresh_name
+from services.model.problem import Problem, common_range, fresh_name
 from services.model.rounding import rounded
 from services.presolve.reductions import IntegerForm, WeightedSum, integer_form
 
@@ -140,10 +141,11 @@ class _Sides:
         narrowed = {}
         for form, branched in path.items():
             own = bounds_of(self._variables[name]) if (name := _variable_of(form)) else (None, None)
-            lowers, uppers = (
-                [fmpq(end) for end in ends if end is not None] for ends in zip(own, branched, strict=True)
+            ends: tuple[Any, Any] = common_range(own, branched)
+            narrowed[form] = lower, upper = (
+                None if ends[0] is None else fmpq(ends[0]),
+                None if ends[1] is None else fmpq(ends[1]),
             )
-            narrowed[form] = lower, upper = max(lowers, default=None), min(uppers, default=None)
             if lower is not None and upper is not None and lower > upper:
                 return None
         weights_of_forms: dict[IntegerForm, fmpq] = {((name, 1),): weight for name, weight in leaf.variables.items()}

@@ -2,11 +2,12 @@
 
 import heapq
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from services.exact.batch_check import BatchChecker
 from services.limits import MAX_SOLUTION_VALUES, MAX_SOLUTIONS
 from services.model.budget import Budget, Stopped
 from services.model.numbers import ONE
@@ -48,7 +49,7 @@ class Listing:
     points: list[Point] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._integers = self.search.findings.problem.integers
+        self._checker = BatchChecker(self.search.findings.problem)
         self._seen: set[tuple[int, ...]] = set()
         values = MAX_SOLUTION_VALUES * (1 if self.keeps_points else _UNLISTED_RATIO)
         self._room = max(1, values // max(len(self.search.problem.variables), 1))
@@ -58,21 +59,27 @@ class Listing:
     def count(self) -> int:
         return len(self._seen)
 
-    def add(self, search: Search, point: Point) -> None:
-        """Add a point in the variables of `search`. None that is better may come later."""
-        restored = search.restore(point)
-        key = tuple(restored[name].numerator for name in self._integers)
-        if key in self._seen or self.more:
+    def add(self, search: Search, points: Sequence[Point]) -> None:
+        """Add points in the variables of `search`, best first. None that is better may come later."""
+        if not points or self.more:
             return
-        if self.count >= self._room and self.count != self.wanted:
-            raise Stopped("size")
-        if not search.at_source().offer(restored):
+        restored, problem = list(map(search.restore, points)), search.findings.problem
+        search.budget.work += len(points) * (5 + len(problem.variables) / 4)
+        if (keys := self._checker.integers_if_feasible(restored)) is None:
             raise AssertionError("a listed point fails the model")
-        if self.count == self.wanted:
-            self.more = True
-            return
-        self._seen.add(key)
-        self.points += [restored] * self.keeps_points
+        if not self._seen:
+            search.at_source().offer(restored[0])
+        for key, point in zip(keys, restored, strict=True):
+            if key in self._seen:
+                continue
+            if len(self._seen) == self.wanted:
+                self.more = True
+                break
+            if len(self._seen) >= self._room:
+                raise Stopped("size")
+            self._seen.add(key)
+            if self.keeps_points:
+                self.points.append(point)
         self.complete = self.count == self.wanted
         search.findings.on_change()
 
@@ -135,9 +142,9 @@ def _by_enumeration(listing: Listing, search: Search, even_with_rest: bool) -> b
     if outline.rest.variables and not even_with_rest:
         return False
     completer = Completer(outline, search, solve_part)
-    for point in points_by_cost(search, outline, completer, listing.wanted):
+    for points in points_by_cost(search, outline, completer, listing.wanted):
         listing.proof = "numerical" if completer.proof == "numerical" else listing.proof
-        listing.add(search, point)
+        listing.add(search, points)
         if listing.more:
             break
     return True
@@ -170,7 +177,7 @@ def _by_exclusion(listing: Listing, search: Search, method: Method, options: Sol
             if inner.best is not None:
                 heapq.heappush(parts, (inner.best, False, next(order), part, inner.findings.point))
         else:
-            listing.add(original, point)
+            listing.add(original, [point])
             for rest in _without(part, point):
                 heapq.heappush(parts, (value, True, next(order), rest, None))
     return True

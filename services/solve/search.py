@@ -151,13 +151,12 @@ class Search:
     def of(problem: Problem, budget: Budget, progress: Progress[Any] | None = None) -> "Search":
         """A search with findings of its own."""
         sign, problem = problem.sign, problem.minimising()
-        return Search(
-            without_congruences(problem),
-            budget,
-            progress or Progress(),
-            Findings(problem, sign),
-            lambda point: {name: point[name] for name in problem.variables},
-        )
+        names = list(problem.variables)
+
+        def own_values(point: Point) -> Point:
+            return point if list(point) == names else {name: point[name] for name in names}
+
+        return Search(without_congruences(problem), budget, progress or Progress(), Findings(problem, sign), own_values)
 
     def through(self, change: Reformulation) -> "Search":
         """The same search in other variables."""

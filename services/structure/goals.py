@@ -10,15 +10,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpq
-
 from services.exact.linear_program import has_crossed_bounds
 from services.exact.rational import from_flint, to_flint
 from services.exact.simplex import optimise
-from services.exact.tableau import OBJECTIVE, Tableau
+from services.exact.tableau import OBJECTIVE, Tableau, bounds_of
 from services.model.budget import Budget
 from services.model.numbers import ONE
-from services.model.problem import Problem
+from services.model.problem import Problem, Variable, common_range
 
 # The least and the greatest value of a form. None means no limit.
 Range = tuple[int | None, int | None]
@@ -116,15 +114,18 @@ class Goal:
     def _solved(self, ranges: Mapping[str, Range], budget: Budget) -> Tableau | None:
         budget.spend(25 + len(ranges) * (10 + len(self._tableau.rows)))
         tableau = self._tableau.copy()
-        for form, (lower, upper) in ranges.items():
-            column = tableau.column_of[form]
-            lowers = [fmpq(end) for end in (lower, tableau.lower[column]) if end is not None]
-            uppers = [fmpq(end) for end in (upper, tableau.upper[column]) if end is not None]
-            if lowers and uppers and max(lowers) > min(uppers):
+        for form, values in ranges.items():
+            variable = self.program.variables[form]
+            lower, upper = common_range(as_sides(values), (variable.lower, variable.upper))
+            if lower is not None and upper is not None and lower > upper:
                 return None
-            tableau.set_bounds(column, max(lowers, default=None), min(uppers, default=None))
+            tableau.set_bounds(tableau.column_of[form], *bounds_of(Variable(True, lower, upper)))
         return tableau if optimise(tableau, budget).status == "optimal" else None
 
 
 def is_empty(values: Range) -> bool:
     return values[0] is not None and values[1] is not None and values[0] > values[1]
+
+
+def as_sides(values: Range) -> tuple[Fraction | None, Fraction | None]:
+    return None if values[0] is None else Fraction(values[0]), None if values[1] is None else Fraction(values[1])

@@ -9,7 +9,7 @@ from services.exact.integer import rational_kernel, transposed
 from services.exact.rational import cleared
 from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO
-from services.model.problem import Constraint, Problem, Terms, Variable, activity_range, fresh_name
+from services.model.problem import Constraint, Problem, Terms, Variable, activity_range, common_range, fresh_name
 from services.model.rounding import rounded_variable
 from services.presolve.blocks import connected_groups
 from services.presolve.equations import integer_equations
@@ -81,14 +81,12 @@ class _Forms:
         others = {other: value for other, value in row.terms.items() if other != name}
         least, greatest = activity_range(others, self._problem.variables)
         factor = row.terms[name]
-        ends = (
+        low, high = (
             None if row.lower is None or greatest is None else (row.lower - greatest) / factor,
             None if row.upper is None or least is None else (row.upper - least) / factor,
         )[:: 1 if factor > 0 else -1]
         old = self.variables[name]
-        lower = max((end for end in (old.lower, ends[0]) if end is not None), default=None)
-        upper = min((end for end in (old.upper, ends[1]) if end is not None), default=None)
-        self.variables[name] = rounded_variable(Variable(True, lower, upper))
+        self.variables[name] = rounded_variable(Variable(True, *common_range((old.lower, old.upper), (low, high))))
 
 
 def _total(values: Collection[int], ends: list[Fraction | None]) -> int | None:

@@ -8,7 +8,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -49,8 +48,8 @@ def planted(seed):
 
 
 def walked(problem, tree, threads=1, split_level=None):
-    vectors = [vector for _, found in walk_tree(tree, Budget(threads=threads), split_level) for vector in found]
-    points = filter(None, map(tree.box.point, vectors))
+    slices = walk_tree(tree, Budget(threads=threads), split_level)
+    points = [point for _, vectors in slices for point in tree.box.points(vectors)]
     return sorted(tuple(point[name] for name in problem.variables) for point in points)
 
 
@@ -171,7 +170,7 @@ def test_a_long_search_reports_what_remains_and_claims_nothing_once_cancelled():
 def test_an_estimate_that_has_been_overrun_is_reported_as_unknown(monkeypatch):
     def too_low(*arguments):
         estimate = estimate_tree(*arguments)
-        return SimpleNamespace(nodes=20_000, split_level=estimate.split_level)
+        return replace(estimate, tested=estimate.tested * 20_000 / estimate.nodes)
 
     monkeypatch.setattr("services.lattice.enumeration.points.estimate_tree", too_low)
     reports = []

@@ -1,11 +1,19 @@
 """`solve`: the optimum of a model, and how far it is proved."""
 
 from fractions import Fraction
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import (
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+)
 
-from services.contracts.base import Input, Integer, Number, Output, Proof, Result, Status
+from services.contracts.base import NUMBER_SCHEMA, Input, Integer, Number, Output, Proof, Result, Status
 from services.contracts.certificates import Certificate
 from services.contracts.contract import Contract, Example
 from services.contracts.kinds.project import ProjectedCut
@@ -15,7 +23,8 @@ from services.contracts.problem import ProblemOutput
 from services.contracts.sample_models import HIKER, market_split
 from services.limits import MAX_SOLUTIONS
 from services.model.errors import InputError, UnsupportedError, quoted
-from services.model.problem import Problem
+from services.model.numbers import point_to_wire
+from services.model.problem import Point, Problem
 
 Method = Literal[
     "auto",
@@ -47,6 +56,26 @@ SolutionCount = Annotated[
     WithJsonSchema(
         {"anyOf": [{"type": "integer", "minimum": 1, "maximum": MAX_SOLUTIONS}, {"const": "all"}, {"const": "count"}]}
     ),
+]
+
+
+class ExactPoints(list[Point]):
+    """A solver's own list, which needs no validation and may hold millions of numbers."""
+
+
+def _unless_exact(points: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    return points if isinstance(points, ExactPoints) else validate(points)
+
+
+def _on_wire(points: list[dict[str, Fraction]]) -> Any:
+    return list(map(point_to_wire, points))
+
+
+Solutions = Annotated[
+    list[dict[str, Number]],
+    WrapValidator(_unless_exact),
+    PlainSerializer(_on_wire),
+    WithJsonSchema({"type": "array", "items": {"type": "object", "additionalProperties": NUMBER_SCHEMA}}),
 ]
 
 
@@ -90,7 +119,7 @@ class SolveResult(Result):
     backend: Literal["scip", "highs", "cp-sat"] | None = Field(None, description="The solver that it used, if any.")
     reason: str = Field("", description="How that method came to win.")
     solution: dict[str, Number] | None = None
-    solutions: list[dict[str, Number]] | None = None
+    solutions: Solutions | None = None
     complete: bool | None = Field(None, description="Whether `solutions` holds all that were asked for.")
     more: bool | None = Field(None, description="Whether the best N leave any solution out. Null if that is unknown.")
     count: Integer | None = Field(None, description="How many solutions `all` would list.")

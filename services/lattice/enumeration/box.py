@@ -1,19 +1,27 @@
 """A bounded pure integer model as a lattice in a cube."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from services.exact.integer import Matrix, Vector
 from services.exact.rational import cleared
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
 from services.model.budget import Budget
 from services.model.mapping import fix, fixed_values
-from services.model.numbers import common_divisor
-from services.model.problem import Point, Problem, activity_range
+from services.model.numbers import ZERO
+from services.model.problem import Point, Problem
 from services.model.rounding import rounded
 
-_fraction = lru_cache(1024)(Fraction)  # many points hold the same few values
+# A matrix of machine integers, or of Python's own.
+Integers = NDArray[Any]
+
+# A sum of a few numbers below this fits a machine integer.
+_MACHINE_LIMIT = 2**60
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,15 +45,34 @@ class Box:
     def with_basis(self, basis: Matrix) -> "Box":
         return replace(self, basis=basis)
 
-    def point(self, vector: Vector) -> dict[str, Fraction] | None:
-        """The model's point for a lattice vector, or None if the vector is outside the box."""
-        if any(abs(entry) > limit for entry, limit in zip(vector, self.limits, strict=True)):
-            return None
-        parts = zip(self.names, vector, self.weights, self.ranges, strict=False)
-        return {
-            **self.fixed,
-            **{name: _fraction((entry // weight + sum(ends)) // 2) for name, entry, weight, ends in parts},
-        }
+    def vectors(self, coefficients: Integers) -> Integers:
+        """The lattice vector for each row of y, in machine integers where those cannot overflow."""
+        if not len(coefficients):
+            return np.zeros((0, len(self.target)), np.int64)
+        generators = np.array([*self.basis, self.target], dtype=object)
+        if (int(np.abs(coefficients).max()) + 1) * np.abs(generators).sum() < _MACHINE_LIMIT:
+            coefficients, generators = coefficients.astype(np.int64), generators.astype(np.int64)
+        else:
+            coefficients = coefficients.astype(object)
+        vectors: Integers = coefficients @ generators[:-1] + generators[-1]
+        return vectors
+
+    def points(self, vectors: Integers) -> list[dict[str, Fraction]]:
+        """The model's points for those lattice vectors that are in the box."""
+        if not len(vectors):
+            return []
+        largest = max([self.scale, *(abs(end) for ends in self.ranges for end in ends)])
+        kind, count = np.int64 if largest < _MACHINE_LIMIT else object, len(self.names)
+        inside = vectors[(np.abs(vectors) <= np.array(self.limits, dtype=kind)).all(axis=1), :count].astype(kind)
+        middles = np.array([sum(ends) for ends in self.ranges[:count]], dtype=kind)
+        values = (inside // np.array(self.weights[:count], dtype=kind) + middles) // 2
+        distinct = np.unique(values)
+        fractions = np.array([Fraction(value) for value in distinct.tolist()], dtype=object)
+        blank, points = {**self.fixed, **dict.fromkeys(self.names, ZERO)}, []
+        for row in fractions[np.searchsorted(distinct, values)].tolist():
+            points.append(blank.copy())
+            points[-1].update(zip(self.names, row, strict=True))
+        return points
 
 
 def build_box(problem: Problem, budget: Budget) -> Box | None:
@@ -58,13 +85,15 @@ def build_box(problem: Problem, budget: Budget) -> Box | None:
     for row in problem.constraints:
         if not row.terms:
             return None
-        first = next(row.terms[name] for name in names if name in row.terms)
-        unit = common_divisor(row.terms.values()) * (1 if first > 0 else -1)
-        terms = {name: value / unit for name, value in row.terms.items()}
-        least, greatest = _whole_range(*activity_range(terms, problem.variables))
+        integers, denominator = cleared(row.terms)
+        first = next(integers[name] for name in names if name in integers)
+        divisor = math.gcd(*integers.values()) * (1 if first > 0 else -1)
+        form, unit = tuple(integers.get(name, 0) // divisor for name in names), Fraction(divisor, denominator)
+        least, greatest = (
+            sum(value * ends[(value > 0) == is_high] for value, ends in zip(form, ranges, strict=True))
+            for is_high in (False, True)
+        )
         lower, upper = (row.lower, row.upper) if unit > 0 else (row.upper, row.lower)
-        integers, _ = cleared(terms)
-        form = tuple(integers.get(name, 0) for name in names)
         low, high = sides.get(form, (least, greatest))
         low = low if lower is None else max(low, int(lower / unit))
         high = high if upper is None else min(high, int(upper / unit))

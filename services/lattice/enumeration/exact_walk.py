@@ -8,17 +8,18 @@ where a few variables have wide ranges, as in equality knapsacks.
 from collections.abc import Iterator
 from fractions import Fraction
 
+import numpy as np
 from flint import fmpq
 
-from services.exact.integer import Vector, dot, transposed
+from services.exact.integer import transposed
 from services.exact.simplex import optimise
 from services.exact.tableau import OBJECTIVE, Tableau
-from services.lattice.enumeration.box import Box
+from services.lattice.enumeration.box import Box, Integers
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
 
 
-def walk_exactly(box: Box, budget: Budget) -> Iterator[list[Vector]]:
+def walk_exactly(box: Box, budget: Budget) -> Iterator[Integers]:
     """Every lattice vector in the box. Yields at each node, so that the caller can give up."""
     names = [str(level) for level in range(len(box.basis))]
     columns = transposed(box.basis, len(box.target))
@@ -43,12 +44,12 @@ def walk_exactly(box: Box, budget: Budget) -> Iterator[list[Vector]]:
         choices[level] = choice
         budget.spend(len(columns) * 5)
         if level == 0:
-            yield [[start + dot(column, choices) for column, start in zip(columns, box.target, strict=True)]]
+            yield box.vectors(np.array([choices], dtype=object))
         else:
             child = tableau.copy()
             child.set_bounds(level, fmpq(choice), fmpq(choice))
             stack.append((child, _values(child, level - 1, budget)))
-            yield []
+            yield box.vectors(np.empty(0))
 
 
 def _values(tableau: Tableau, level: int, budget: Budget) -> Iterator[int]:

@@ -17,14 +17,9 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 _FEATURES = get_host_cpu_features() if (_CHOSEN := vars(config)["CPU_FEATURES"]) is None else _CHOSEN
 REGISTER_BYTES = 64 if "+avx512f" in _FEATURES else 32 if "+avx2" in _FEATURES else 16
 # A matrix product keeps this many of its rows in registers.
-BLOCK = 8
+PRODUCT_ROWS = 8
 
 _INDEX = ir.IntType(32)
-_PERMUTATIONS = {
-    (64, 16): "llvm.x86.avx512.permvar.sf.512",
-    (64, 8): "llvm.x86.avx512.permvar.df.512",
-    (32, 8): "llvm.x86.avx2.permps",
-}
 
 
 class Lanes(types.Type):
@@ -88,32 +83,32 @@ def _extreme(relation: str) -> Callable[..., Any]:
     return lambda builder, left, right: builder.select(builder.fcmp_ordered(relation, left, right), left, right)
 
 
-def _permute(builder: Any, values: Any, sources: Any) -> Any:
-    """LLVM has no portable shuffle by a variable, so name the instruction where it is known."""
-    count = values.type.count
-    kind = ir.VectorType(ir.IntType(REGISTER_BYTES * 8 // count), count)
-    positions, result = builder.fptosi(sources, kind), ir.Constant(values.type, ir.Undefined)
-    if name := _PERMUTATIONS.get((REGISTER_BYTES, count)):
-        instruction = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(values.type, [values.type, kind]), name
-        )
-        return builder.call(instruction, [values, positions])
-    for lane in map(_INDEX, range(count)):
-        value = builder.extract_element(values, builder.extract_element(positions, lane))
-        result = builder.insert_element(result, value, lane)
-    return result
-
-
 def _pack(builder: Any, values: Any, chosen: Any) -> Any:
-    """Without AVX-512, LLVM 22 aborts on its own intrinsic for this, so go through memory."""
+    """Without AVX-512, LLVM 22 aborts on its own intrinsic for this, so look the order of the lanes up."""
     if REGISTER_BYTES == 64:
         return _call(builder, "experimental.vector.compress", values, chosen, ir.Constant(values.type, None))
-    packed = cgutils.alloca_once_value(builder, values)
-    slots, position = builder.bitcast(packed, values.type.element.as_pointer()), _INDEX(0)
-    for lane in map(_INDEX, range(values.type.count)):
-        builder.store(builder.extract_element(values, lane), builder.gep(slots, [position]))
-        position = builder.add(position, builder.zext(builder.extract_element(chosen, lane), _INDEX))
-    return builder.load(packed)
+    count = values.type.count
+    orders = bytearray(
+        lane for mask in range(2**count) for lane in sorted(range(count), key=lambda one: not mask >> one & 1)
+    )
+    name = f"packing_orders_{count}"
+    table = builder.module.globals.get(name) or cgutils.global_constant(
+        builder.module, name, cgutils.make_bytearray(orders)
+    )
+    mask = builder.zext(builder.bitcast(chosen, ir.IntType(count)), _INDEX)
+    address = builder.gep(table, [_INDEX(0), builder.mul(mask, _INDEX(count))])
+    order = builder.load(builder.bitcast(address, ir.VectorType(ir.IntType(8), count).as_pointer()), align=1)
+    order = builder.zext(order, ir.VectorType(_INDEX, count))
+    if count == 8:
+        kind = ir.FunctionType(values.type, [values.type, order.type])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permps"), [values, order]
+        )
+    packed = ir.Constant(values.type, ir.Undefined)
+    for lane in map(_INDEX, range(count)):
+        value = builder.extract_element(values, builder.extract_element(order, lane))
+        packed = builder.insert_element(packed, value, lane)
+    return packed
 
 
 for _function, _emit in {
@@ -126,6 +121,7 @@ for _function, _emit in {
     _operation(_emit)(_function)
 _operation(_comparison("<="), compares=True)(operator.le)
 _operation(_comparison(">="), compares=True)(operator.ge)
+_operation(_comparison("<"), compares=True)(operator.lt)
 
 
 @_operation(lambda builder, *operands: _call(builder, "fmuladd", *operands))
@@ -151,11 +147,6 @@ def at_least(values: Any, limit: Any) -> Any:
 @_operation(lambda builder, values, chosen, other: builder.select(chosen, values, other))
 def where(values: Any, chosen: Any, other: Any) -> Any:
     """`values` in the chosen lanes, and `other` in the rest."""
-
-
-@_operation(_permute)
-def permute(values: Any, sources: Any) -> Any:
-    """Lane i gets `values[sources[i]]`. Every source must be the number of a lane."""
 
 
 @_operation(_pack)
@@ -200,6 +191,16 @@ def spread(_typing: Any, array: Any, value: Any) -> Any:
 
 
 @intrinsic
+def lanes_of(_typing: Any, array: Any) -> Any:
+    """How many of an array's numbers a register holds. As a constant it spares each loop a division."""
+
+    def generate(context: Any, _builder: Any, _signature: Any, _arguments: Any) -> Any:
+        return context.get_constant(types.intp, Lanes.of(array).count)
+
+    return types.intp(array), generate
+
+
+@intrinsic
 def count(_typing: Any, chosen: Any) -> Any:
     """How many lanes are true."""
 
@@ -211,29 +212,76 @@ def count(_typing: Any, chosen: Any) -> Any:
 
 
 @intrinsic
-def add_products(
-    _typing: Any, result: Any, at: Any, values: Any, start: Any, length: Any, factors: Any, first: Any
-) -> Any:
-    """For i below `BLOCK`, add to register i of result[at:] the sum over j below `length` of
-    register j of values[start:] times factors[j, first + i]."""
+def total(_typing: Any, values: Any) -> Any:
+    """The sum of the lanes, by halves."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        (part,) = arguments
+        while (half := part.type.count // 2) > 0:
+            masks = (ir.Constant(ir.VectorType(_INDEX, half), list(range(start, start + half))) for start in (0, half))
+            part = builder.fadd(*(builder.shuffle_vector(part, part, mask) for mask in masks))
+        return builder.extract_element(part, _INDEX(0))
+
+    return values.element(values), generate
+
+
+@intrinsic
+def store_totals(_typing: Any, array: Any, position: Any, four: Any) -> Any:
+    """Write the sums of four registers' lanes side by side. They share their steps, as `total` cannot."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        target, at, source, start, length, matrix, first = arguments
-        kind, number = Lanes.of(result), at.type
-        stride = cgutils.unpack_tuple(builder, context.make_array(factors)(context, builder, matrix).shape)[1]
-        totals = [cgutils.alloca_once_value(builder, context.get_value_type(kind)(None)) for _ in range(BLOCK)]
-        with cgutils.for_range(builder, length) as loop:
-            position = builder.add(start, builder.mul(loop.index, number(kind.count)))
-            line = builder.load(_register_at(context, builder, values, source, position), align=4)
-            row = _address(context, builder, factors, matrix, builder.add(first, builder.mul(loop.index, stride)))
-            for offset, total in enumerate(totals):
-                factor = _as_lanes(
-                    context, builder, builder.load(builder.gep(row, [number(offset)])), kind.element, kind
-                )
-                builder.store(_call(builder, "fmuladd", line, factor, builder.load(total)), total)
-        for offset, total in enumerate(totals):
-            address = _register_at(context, builder, result, target, builder.add(at, number(offset * kind.count)))
-            builder.store(builder.fadd(builder.load(address, align=4), builder.load(total)), address, align=4)
+        def picked(first: Any, second: Any, lanes: Any) -> Any:
+            return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes)))
+
+        parts = []
+        for part in cgutils.unpack_tuple(builder, arguments[2]):
+            while (half := part.type.count // 2) > 2:
+                part = builder.fadd(picked(part, part, range(half)), picked(part, part, range(half, 2 * half)))  # noqa: PLW2901
+            parts.append(part)
+        while len(parts) > 1:
+            ends = 2 * parts[0].type.count
+            is_short = ends == 4 and len(parts) == 2
+            parts = [
+                picked(*pair, range(4))
+                if is_short
+                else builder.fadd(picked(*pair, range(0, ends, 2)), picked(*pair, range(1, ends, 2)))
+                for pair in zip(parts[::2], parts[1::2], strict=True)
+            ]
+        address = _address(context, builder, array, *arguments[:2])
+        builder.store(parts[0], builder.bitcast(address, parts[0].type.as_pointer()), align=4)
         return context.get_dummy_value()
 
-    return types.void(result, types.intp, values, types.intp, types.intp, factors, types.intp), generate
+    return types.void(array, types.intp, four), generate
+
+
+@intrinsic
+def add_products(
+    _typing: Any, result: Any, at: Any, left: Any, start: Any, strides: Any, right: Any, first: Any, length: Any
+) -> Any:
+    """Add a matrix product to `PRODUCT_ROWS` registers of `result`, the first of which begins at `at`.
+
+    Row i gets the sum, over j below `length`, of number j in row i of left[start:] times register j of
+    right[first:]. `strides` are the distances between the rows of `result` and between those of `left`.
+    """
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        target, at, source, start, strides, panel, first, length = arguments
+        kind, number = Lanes.of(result), at.type
+        target_stride, source_stride = cgutils.unpack_tuple(builder, strides)
+        sums = [cgutils.alloca_once_value(builder, context.get_value_type(kind)(None)) for _ in range(PRODUCT_ROWS)]
+        with cgutils.for_range(builder, length) as loop:
+            position = builder.add(first, builder.mul(loop.index, number(kind.count)))
+            line = builder.load(_register_at(context, builder, right, panel, position), align=4)
+            for row, held in enumerate(sums):
+                position = builder.add(builder.add(start, builder.mul(source_stride, number(row))), loop.index)
+                factor = builder.load(_address(context, builder, left, source, position))
+                factor = _as_lanes(context, builder, factor, kind.element, kind)
+                builder.store(_call(builder, "fmuladd", line, factor, builder.load(held)), held)
+        for row, held in enumerate(sums):
+            position = builder.add(at, builder.mul(target_stride, number(row)))
+            address = _register_at(context, builder, result, target, position)
+            builder.store(builder.fadd(builder.load(address, align=4), builder.load(held)), address, align=4)
+        return context.get_dummy_value()
+
+    index = types.intp
+    return types.void(result, index, left, index, strides, right, index, index), generate

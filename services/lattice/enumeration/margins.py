@@ -2,7 +2,7 @@
 
 Let r be the unit roundoff, and R = sqrt(N) + 1, which is above the length of every w that is tested.
 
-- x[k] is a sum of at most depth - k + 1 terms, so its error is at most (depth - k + 3) r times the sum
+- x[k] is a sum of at most depth - k + 1 terms, so its error is at most (depth - k + 5) r times the sum
   of their sizes. The search keeps y between `lowest` and `highest`, which bounds those.
 - These errors move w in orthogonal directions, and each level adds at most 4 r R by rounding the
   vector. Call the total e. Then |w|_2^2 and each coordinate of w are right to within 3 R e.
@@ -15,8 +15,8 @@ Let r be the unit roundoff, and R = sqrt(N) + 1, which is above the length of ev
   sqrt(k) (N + k + 6) r |z| of it, where the projected vector z is no longer than |u| + (rate + 1) R.
 - The geometry's own defect d adds at most 2 d R to e, and to each error that is relative to |u|.
 
-Since |u|_2 <= |u|_1, the test is `<u, w> <= stretch * |u|_1 + absolute`. A leaf's y is read back from
-its vector by rounding, so the error of x[k], made twice, and that of reading it must stay below 1/2.
+Since |u|_2 <= |u|_1, the test is `<u, w> <= stretch * |u|_1 + absolute`. The y must be exact integers
+in this precision, which they are if the error of each x[k] stays below 1/4.
 """
 
 import math
@@ -46,7 +46,7 @@ def error_margins(geometry: Geometry, refinement: Refinement, dtype: type[np.flo
     roundoff = float(np.finfo(dtype).eps) / 2 * 1.01
     radius = math.sqrt(size) + 1
     sizes = np.maximum(np.abs(geometry.lowest), np.abs(geometry.highest)) + 1
-    terms = np.arange(depth, 0, -1) + 3
+    terms = np.arange(depth, 0, -1) + 5
     centres = terms * roundoff * (np.abs(geometry.offsets) + sizes @ np.abs(geometry.mu))
     drift = np.sqrt(np.cumsum((centres**2 * geometry.norms)[::-1])[::-1]) + 4 * terms * roundoff * radius
     skew = 2 * geometry.defect * radius
@@ -55,7 +55,6 @@ def error_margins(geometry: Geometry, refinement: Refinement, dtype: type[np.flo
     leak = math.sqrt(depth) * (size + depth + 6) * roundoff * radius * refinement.active + skew
     absolute = max(3, 2 * refinement.gain) * radius * drift + (summing + leak * (refinement.rates.max() + 1)) * radius
     stretch = 1 + 1.5 * drift + summing + leak + 4 * terms * roundoff * radius
-    recovery = 2 * centres + ((4 * terms[0] + size) * roundoff * radius + skew) / np.sqrt(geometry.norms)
-    if absolute.max() <= _LARGEST_ABSOLUTE and stretch.max() <= _LARGEST_STRETCH and recovery.max() < 0.5:
+    if absolute.max() <= _LARGEST_ABSOLUTE and stretch.max() <= _LARGEST_STRETCH and centres.max() < 0.25:
         return Margins(absolute, stretch)
     return None

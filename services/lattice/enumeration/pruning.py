@@ -15,7 +15,9 @@ from services.lattice.enumeration.box import Box
 from services.lattice.enumeration.geometry import Floats, Geometry
 from services.model.budget import Budget
 
-_BINS = 96
+# Squared lengths fall into so many bins, and so many prices are tried, so many times over. Finer ones would give
+# radii that are a few percent better, at a cost that a short search does not repay.
+_BINS = 48
 _PRICES = 24
 _REFINEMENTS = 2
 _TINY = 1e-300
@@ -32,7 +34,7 @@ class Pruning:
 
 def choose_pruning(box: Box, geometry: Geometry, nodes: float, budget: Budget) -> Pruning:
     """The radii with the best chance among those whose tree has at most about `nodes` nodes."""
-    budget.spend(_REFINEMENTS * geometry.depth * 35)
+    budget.spend(_REFINEMENTS * geometry.depth * 18)
     model = _LengthModel(box, geometry)
     low, high = -200.0, 0.0
     for _ in range(_REFINEMENTS):
@@ -58,26 +60,25 @@ class _LengthModel:
         edges = 2 * np.sqrt(np.maximum(np.arange(_BINS + 1) - 0.5, 0) * self.span / _BINS)
         gaps = np.arange(_BINS)[None, :] - np.arange(_BINS)[:, None]
         self.steps = np.where(gaps >= 0, np.diff(edges)[np.maximum(gaps, 0)], 0.0)
-        self.densities = 1 / np.sqrt(geometry.norms)
+        densities = 1 / np.sqrt(geometry.norms)
+        spread = np.zeros(_BINS)
+        spread[0] = 1
+        totals = np.zeros(geometry.depth)  # the scales taken out, to stay within a double's range
+        for level in range(geometry.depth - 1, -1, -1):
+            spread = spread @ self.steps * densities[level]
+            totals[level] = spread.sum()
+            spread /= totals[level]
+        self.factors, self.full = densities / totals, max(spread[-1], _TINY)
+        self.sizes = np.exp(np.minimum(np.cumsum(np.log(totals[::-1]))[::-1], 600))
 
     def solve(self, prices: Floats) -> tuple[Floats, Floats, Floats]:
         """For each price of a node: the last bin kept at each level, the nodes, and the chance of success."""
-        depth = len(self.densities)
-        bins = np.arange(_BINS)[:, None]
-        spread = np.zeros(_BINS)
-        spread[0] = 1
-        totals = np.zeros(depth)  # logarithms of the scales taken out, to stay within a double's range
-        for level in range(depth - 1, -1, -1):
-            spread = spread @ self.steps * self.densities[level]
-            totals[level] = np.log(spread.sum())
-            spread /= spread.sum()
-        sizes = np.exp(np.minimum(np.cumsum(totals[::-1])[::-1], 600))
-
+        depth, sizes, bins = len(self.factors), self.sizes, np.arange(_BINS)[:, None]
         value = np.zeros((_BINS, len(prices)))
-        value[-1] = 1 / max(spread[-1], _TINY)
+        value[-1] = 1 / self.full
         last_bins = np.full((depth, len(prices)), _BINS - 1.0)
         for level in range(1, depth):
-            value = self.steps @ value * (self.densities[level - 1] / np.exp(totals[level - 1]))
+            value = self.steps @ value * self.factors[level - 1]
             value = np.maximum(value - prices * sizes[level], 0)
             last_bins[level] = np.minimum(((value > 0) * bins).max(axis=0), last_bins[level - 1])
 
@@ -85,6 +86,6 @@ class _LengthModel:
         share[0] = 1
         counts = np.zeros(len(prices))
         for level in range(depth - 1, -1, -1):
-            share = self.steps.T @ share * (self.densities[level] / np.exp(totals[level])) * (bins <= last_bins[level])
+            share = self.steps.T @ share * self.factors[level] * (bins <= last_bins[level])
             counts += share.sum(axis=0) * sizes[level]
-        return last_bins, counts, share[-1] / max(spread[-1], _TINY)
+        return last_bins, counts, share[-1] / self.full

@@ -8,19 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from services.exact.integer import Matrix, to_matrix, to_rows
 from services.lattice.enumeration import walk
-from services.lattice.enumeration.box import Box
+from services.lattice.enumeration.box import Box, Integers
 from services.lattice.enumeration.geometry import Floats, Geometry
-from services.lattice.enumeration.lanes import BLOCK, REGISTER_BYTES
+from services.lattice.enumeration.lanes import PRODUCT_ROWS, REGISTER_BYTES
 from services.lattice.enumeration.margins import Margins, error_margins
 from services.lattice.enumeration.refinement import Refinement
 from services.model.budget import Budget
 
-_FIRST_SLICE = 2**12
+# A walk is left and taken up again after so many nodes, at first and at most. Short slices notice a point or a
+# limit sooner, and each costs some microseconds.
+_FIRST_SLICE = 2**13
 _LONGEST_SLICE = 2**22
+# More shares even out the threads' loads, and each walks the top of the tree once more.
 _SHARES_PER_THREAD = 4
-_FOUND_CAPACITY = 512
+_FOUND_CAPACITY = 1024
+# A batch's rows take about this many bytes. Larger batches spread a level's fixed cost, but fall out of the cache.
+_BATCH_BYTES = 48_000
+_LEAST_CAPACITY, _GREATEST_CAPACITY = 128, 256
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,10 +44,10 @@ class TreePlan:
         return node_work(self.geometry, self.refinement, self.dtype)
 
 
-def node_work(geometry: Geometry, refinement: Refinement, dtype: type[np.floating] = np.float32) -> float:
+def node_work(geometry: Geometry, refinement: Refinement, dtype: type[np.floating]) -> float:
     """The cost of a node, with its share of the projections."""
-    rows = geometry.depth / 2 + geometry.size * (1 + refinement.active / 2 + np.count_nonzero(refinement.rates) / 10)
-    return float(rows * np.dtype(dtype).itemsize / 40_000)
+    rows = geometry.depth / 2 + geometry.size * (1 + refinement.active / 2 + np.count_nonzero(refinement.rates) / 4)
+    return float(rows * np.dtype(dtype).itemsize / 48_000)
 
 
 def plan_tree(box: Box, geometry: Geometry, refinement: Refinement, radii: Floats | None = None) -> TreePlan | None:
@@ -57,93 +62,91 @@ def plan_tree(box: Box, geometry: Geometry, refinement: Refinement, radii: Float
 
 
 class Walker:
-    """The share of a tree that one thread walks: every `shares`-th group of `split_level`."""
+    """One of `shares` parts of a tree, which divide the nodes of `split_level` among them."""
 
     def __init__(self, tree: TreePlan, split_level: int = -1, share: int = 0, shares: int = 1) -> None:
-        geometry, margins, refinement, dtype = tree.geometry, tree.margins, tree.refinement, tree.dtype
-        self.geometry, depth, size = geometry, geometry.depth, geometry.size
-        lanes = REGISTER_BYTES // np.dtype(dtype).itemsize
-        width, height = -(-size // BLOCK) * BLOCK, -(-depth // BLOCK) * BLOCK
-        vector = walk.MULTIPLIER + width * refinement.active
-        centres = vector + width
-        groups = _aligned_zeros((depth + 1) * (centres + depth) * lanes, dtype)
-        root = groups.reshape(depth + 1, -1, lanes)[depth]
-        root[walk.LENGTH] = root[walk.INNER] = min(geometry.apart @ geometry.apart, 2.0 * size + 2)
-        root[walk.MULTIPLIER : walk.MULTIPLIER + size, 0] = root[vector : vector + size, 0] = geometry.apart
-        root[centres:, 0] = geometry.offsets
-        nearest, lowest, highest = np.ceil(-root[-1, 0]), geometry.lowest[-1], geometry.highest[-1]
-        root[walk.UP], root[walk.DOWN] = highest + 1, lowest - 1
-        root[walk.UP, 0], root[walk.DOWN, 0] = max(nearest, lowest), min(nearest - 1, highest)
-        cursors = np.zeros((depth + 1, 4), dtype=np.int64)
-        cursors[depth, walk.DRAINING] = 1
-        columns = [geometry.norms, tree.radii, margins.absolute, margins.stretch, geometry.lowest, geometry.highest]
-        places = (vector * lanes, centres * lanes, (centres + depth) * lanes)
-        self.counters = np.array([depth, 0, 0, 0, 0], dtype=np.int64)
-        self.found = np.zeros((_FOUND_CAPACITY, size), dtype=np.float64)
-        self.arrays = (
-            walk.Layout(depth, size, width, lanes, *places, split_level, share, shares),
-            _table(np.column_stack([*columns, np.full(depth, refinement.gain), refinement.rates]), 8, dtype),
-            _table(geometry.orthogonal, width, dtype),
-            _table(-geometry.orthogonal.T / geometry.norms, height, dtype),
-            _table(geometry.mu, depth, dtype),
-            *_settled_coordinates(tree.box),
-            np.arange(lanes, dtype=dtype),
-            groups,
-            cursors,
-            _aligned_zeros(height * lanes, dtype),
-            self.found,
+        geometry, dtype = tree.geometry, tree.dtype
+        depth, size, itemsize = geometry.depth, geometry.size, np.dtype(dtype).itemsize
+        lanes = REGISTER_BYTES // itemsize
+        width, height = -(-size // lanes) * lanes, -(-depth // lanes) * lanes
+        vector = width * tree.refinement.active
+        centres, stride = vector + width, vector + width + height
+        capacity = min(max(_BATCH_BYTES // (stride * itemsize), _LEAST_CAPACITY), _GREATEST_CAPACITY)
+        capacity -= capacity % max(lanes, PRODUCT_ROWS)
+        slots, span = capacity + max(lanes, PRODUCT_ROWS), 2 * (capacity + max(lanes, PRODUCT_ROWS))
+        layout = walk.Layout(
+            depth, size, width, vector, centres, stride, capacity, slots, span, split_level, share, shares
         )
+        rows = _aligned_zeros((depth + 1) * slots * stride, dtype)
+        root = rows[depth * slots * stride :]
+        root[:size] = root[vector : vector + size] = geometry.apart
+        root[centres : centres + depth] = geometry.offsets
+        fields = _aligned_zeros((depth + 1) * walk.FIELDS * span, dtype)
+        length = min(geometry.apart @ geometry.apart, 2.0 * size + 2)
+        fields.reshape(depth + 1, walk.FIELDS, span)[depth, [walk.LENGTH, walk.INNER], 0] = length
+        waiting = np.zeros(depth + 1, dtype=np.int64)
+        waiting[depth] = -1
+        self._depth = depth
+        self._counters = np.array([depth, 0, 0], dtype=np.int64)
+        self._found = np.empty((_FOUND_CAPACITY, depth), dtype=np.int64)
+        components = _aligned_zeros(PRODUCT_ROWS * height, dtype)
+        self._arrays = (layout, _tables(tree, layout), rows, fields, waiting, components, self._found)
 
     @property
     def done(self) -> bool:
-        return bool(self.counters[walk.LEVEL] > self.geometry.depth)
+        return bool(self._counters[walk.LEVEL] > self._depth)
 
-    def advance(self, allowance: int) -> tuple[int, Matrix]:
+    def advance(self, allowance: int) -> tuple[int, Integers]:
         """Walk on. Return how many nodes were tested, and the y of each leaf that was reached."""
-        self.counters[walk.FOUND] = 0
-        before = self.counters[walk.NODES]
-        walk.advance(allowance, self.counters, *self.arrays)
-        leaves = self.found[: self.counters[walk.FOUND]]
-        return int(self.counters[walk.NODES] - before), self._coefficients(leaves) if len(leaves) else []
-
-    def _coefficients(self, leaves: Floats) -> Matrix:
-        """Read y back from the leaves' vectors. `error_margins` sees to it that the rounding is right."""
-        geometry = self.geometry
-        values = leaves @ geometry.orthogonal.T / geometry.norms - geometry.offsets
-        for level in range(geometry.depth - 1, -1, -1):
-            values[:, level] = np.rint(values[:, level])
-            values[:, :level] -= values[:, level, None] * geometry.mu[level, :level]
-        coefficients: Matrix = values.astype(np.int64).tolist()
-        return coefficients
+        self._counters[walk.FOUND] = self._counters[walk.NODES] = 0
+        walk.advance(allowance, self._counters, *self._arrays)
+        return int(self._counters[walk.NODES]), self._found[: self._counters[walk.FOUND]].copy()
 
 
-def _table(values: Floats, width: int, dtype: type[np.floating]) -> NDArray[Any]:
-    table = np.zeros((len(values), width), dtype=dtype)
-    table[:, : values.shape[1]] = values
-    return table
+def _tables(tree: TreePlan, layout: walk.Layout) -> walk.Tables:
+    geometry, margins, refinement, dtype = tree.geometry, tree.margins, tree.refinement, tree.dtype
+    columns = [geometry.norms, tree.radii, margins.absolute, margins.stretch, geometry.lowest, geometry.highest]
+    levels = np.column_stack([*columns, np.full(layout.depth, refinement.gain), refinement.rates]).astype(dtype)
+    steps = _aligned_zeros(layout.depth * layout.stride, dtype)
+    lines = steps.reshape(layout.depth, layout.stride)
+    lines[:, : layout.size] = refinement.gain * geometry.orthogonal
+    lines[:, layout.vector : layout.vector + layout.size] = geometry.orthogonal
+    lines[:, layout.centres : layout.centres + layout.depth] = geometry.mu
+    factors = (-geometry.orthogonal.T / geometry.norms, geometry.orthogonal)
+    projector, orthogonal = (_panels(one, dtype) if refinement.active else steps for one in factors)
+    numbers = np.arange(layout.slots, dtype=dtype)
+    return walk.Tables(levels, steps, projector, orthogonal, *_settled_coordinates(tree.box), numbers)
 
 
-def walk_tree(tree: TreePlan, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Matrix]]:
+def _panels(matrix: Floats, dtype: type[np.floating]) -> NDArray[Any]:
+    """The matrix in strips of one register's width, one after another."""
+    lanes = REGISTER_BYTES // np.dtype(dtype).itemsize
+    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % lanes)))
+    panels = _aligned_zeros(padded.size, dtype)
+    panels[:] = padded.reshape(len(matrix), -1, lanes).transpose(1, 0, 2).ravel()
+    return panels
+
+
+def walk_tree(tree: TreePlan, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Integers]]:
     """Walk the tree in slices. Yield the nodes tested in each, and the lattice vectors that it reached.
 
-    With a `split_level`, the budget's threads share the groups of that level.
+    With a `split_level`, the budget's threads share the nodes of that level.
     """
     threads = 1 if split_level is None else budget.threads
-    basis = to_matrix([*tree.box.basis, tree.box.target])
     budget.spend(500 * threads)
     for nodes, found in _slices(Walker(tree)) if threads == 1 else _shared_slices(tree, split_level or 0, threads):
-        yield nodes, to_rows(to_matrix([[*leaf, 1] for leaf in found]) * basis) if found else []
-        budget.spend(nodes * tree.work_per_node / threads + len(found) * tree.geometry.size / 2)
+        yield nodes, tree.box.vectors(found)
+        budget.spend(nodes * tree.work_per_node / threads + len(found) * tree.geometry.size / 10)
 
 
-def _slices(walker: Walker) -> Iterator[tuple[int, Matrix]]:
+def _slices(walker: Walker) -> Iterator[tuple[int, Integers]]:
     allowance = _FIRST_SLICE
     while not walker.done:
         yield walker.advance(allowance)
         allowance = min(2 * allowance, _LONGEST_SLICE)
 
 
-def _shared_slices(tree: TreePlan, split_level: int, threads: int) -> Iterator[tuple[int, Matrix]]:
+def _shared_slices(tree: TreePlan, split_level: int, threads: int) -> Iterator[tuple[int, Integers]]:
     """There are more shares than threads, and they take turns, so that no thread waits for a slower one."""
     shares = _SHARES_PER_THREAD * threads
     pool = ThreadPoolExecutor(threads)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from services.exact.rational import cleared
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
-from services.lattice.reformulation.sparse_kernel import NamedVector, solve_sparse
+from services.lattice.sparse_kernel import NamedVector, solve_sparse
 from services.model.budget import Budget
 from services.model.certificates import Obstruction
 from services.model.mapping import Affine, Reformulation, substitute, substitute_terms, without_congruences
@@ -70,7 +70,8 @@ def reformulate(problem: Problem, budget: Budget, *, all_integers: bool = False)
             warnings.append(
                 f"a block of {len(names)} variables is too large to reduce; its basis is exact but not reduced"
             )
-            solved = solve_sparse(block, names, budget)
+            whole = [({name: int(value) for name, value in one.terms.items()}, int(one.rhs)) for one in block]
+            solved = solve_sparse(whole, names, budget)
         else:
             solved = _solve_reduced(block, names, _metric(bounded, names, all_integers), budget)
         if solved is None:

@@ -5,7 +5,7 @@ the items by the same numbers, its ranges are first narrowed to what leaves the 
 last group needs no search. When a group cannot be filled, the one before it takes another basket.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +15,7 @@ from services.lattice.sampling.cores import sample_points
 from services.model.budget import Budget
 from services.model.check import is_feasible
 from services.model.numbers import ONE, ZERO
-from services.model.problem import Constraint, Point, Problem, Variable
+from services.model.problem import Constraint, Point, Problem, Variable, common_range
 from services.structure.assignment import Assignment, Group
 
 # A group tries so many baskets before the one before it tries another. More would dwell on a hopeless start.
@@ -85,8 +85,8 @@ def _baskets_of(group: Group, later: Sequence[Group], left: set[int]) -> Problem
             uppers, lowers = (
                 [getattr(ranges[measure], side) for ranges in ranges_later] for side in ("upper", "lower")
             )
-            lower = _tighter(max, lower, None if None in uppers else total - sum(uppers))
-            upper = _tighter(min, upper, None if None in lowers else total - sum(lowers))
+            rest = (None if None in uppers else total - sum(uppers), None if None in lowers else total - sum(lowers))
+            lower, upper = common_range((lower, upper), rest)
         terms = {name: value for name, value in row.terms.items() if name in variables}
         rows.append(Constraint.between(row.name, terms, lower, upper))
     return Problem(variables, rows)
@@ -95,7 +95,3 @@ def _baskets_of(group: Group, later: Sequence[Group], left: set[int]) -> Problem
 def _measure(group: Group, row: Constraint, left: set[int]) -> frozenset[tuple[int, Fraction]]:
     terms = row.terms
     return frozenset((item, terms[name]) for item, name in group.cells.items() if item in left and name in terms)
-
-
-def _tighter(pick: Callable[..., Fraction], *sides: Fraction | None) -> Fraction | None:
-    return pick((side for side in sides if side is not None), default=None)

@@ -11,7 +11,6 @@ from fractions import Fraction
 import numpy as np
 
 from services.backends.reduction import bkz
-from services.exact.integer import to_matrix, to_rows
 from services.lattice.enumeration.box import Box
 from services.lattice.enumeration.geometry import Floats, Geometry, approximate_geometry, fits_floats
 from services.model.budget import Budget
@@ -35,10 +34,7 @@ def nearest_points(box: Box, beam: int, budget: Budget) -> list[dict[str, Fracti
     excess = (np.abs(vectors) / np.maximum(np.array(box.limits, np.float64), 1e-9)).max(axis=1)
     best = np.argsort(excess, kind="stable")[:_MOST_POINTS]
     inside = choices[best[excess[best] <= 1 + 1e-9]]
-    if not len(inside):
-        return []
-    exact = to_matrix([[*map(int, row), 1] for row in inside]) * to_matrix([*box.basis, box.target])
-    return [point for vector in to_rows(exact) if (point := box.point(vector)) is not None]
+    return box.points(box.vectors(np.array([list(map(int, row)) for row in inside], dtype=object)))
 
 
 def _beam_search(geometry: Geometry, beam: int, budget: Budget) -> Floats:

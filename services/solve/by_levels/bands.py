@@ -22,7 +22,7 @@ from services.presolve.propagation import propagated
 from services.relaxation.warm_start import solve_linear
 from services.solve.by_levels.reduced_costs import ReducedCosts
 from services.structure.core import LARGEST_CORE
-from services.structure.goals import Goal, Range, is_empty
+from services.structure.goals import Goal, Range, as_sides, is_empty
 from services.structure.outline import Outline
 from services.structure.worst_of_many import WorstOfMany
 
@@ -180,10 +180,10 @@ class Bands:
                     name = fresh_name(f"{slope.form}_deviation", variables)
                     variables[name], terms[name] = Variable(upper=ONE * slope.reach), -ONE * slope.sign
                     parts.append((ONE * (slope.rate // unit), {name: ONE}))
-                rows[goal.forms[0]] = Constraint.between(goal.forms[0], terms, *_sides(centre))
+                rows[goal.forms[0]] = Constraint.between(goal.forms[0], terms, *as_sides(centre))
         lower = math.ceil((low - least) / unit) + offset if is_exact else None
         rows["sum"] = Constraint.between(
-            "sum", combine(parts), *_sides((lower, math.ceil((high - least) / unit) - 1 + offset))
+            "sum", combine(parts), *as_sides((lower, math.ceil((high - least) / unit) - 1 + offset))
         )
         return rows
 
@@ -252,9 +252,5 @@ def _slopes(goal: Goal, ranges: dict[str, Range]) -> list[_Slope] | None:
     return slopes if centre.values != (None, None) else None
 
 
-def _sides(values: Range) -> tuple[Fraction | None, Fraction | None]:
-    return None if values[0] is None else ONE * values[0], None if values[1] is None else ONE * values[1]
-
-
 def _row(name: str, terms: dict[str, int], values: Range) -> Constraint:
-    return Constraint.between(name, {variable: ONE * value for variable, value in terms.items()}, *_sides(values))
+    return Constraint.between(name, {variable: Fraction(value) for variable, value in terms.items()}, *as_sides(values))

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import mul
 
 from services.model.budget import Budget
 from services.model.mapping import fix
-from services.model.numbers import ONE, ZERO
+from services.model.numbers import ONE, ZERO, whole_values
 from services.model.problem import Constraint, Point, Problem, activity_range, evaluate, fresh_name
 from services.solve.by_levels.bands import NotEnumerableError
 from services.solve.search import Proof, Search, Verdict
@@ -63,7 +64,7 @@ class Completer:
         for completed in sorted(priced, key=lambda completed: completed.cost):
             if (limit := self.goal_limit) is not None and completed.cost >= limit:
                 return
-            if (point := self.whole_point(completed)) is not None and not self._search.offer(point):
+            if (whole := self.whole_point(completed)) is not None and not self._search.offer(whole[1]):
                 raise AssertionError("a completed point of the lattice fails the model")
             if low is not None and not self._rest_is_solved and ((limit := self.goal_limit) is None or limit > low):
                 self._rest_is_solved = True
@@ -72,10 +73,12 @@ class Completer:
 
     def priced(self, integers: Point) -> Completed | None:
         """None if some goal cannot be met there."""
+        if not self._of_goals and not self._of_rest:
+            return Completed(ZERO, integers, {})
         forms = self._outline.forms
-        plain = {name: value.numerator for name, value in integers.items() if value}
+        plain = dict(zip(integers, whole_values(integers.values()) or (), strict=True))
         values = {
-            form: sum(value * plain[name] for name, value in forms[form].items() if name in plain)
+            form: sum(map(mul, forms[form].values(), map(plain.__getitem__, forms[form])))
             for form in (*self._of_goals, *self._of_rest)
         }
         self._budget.work += len(values) * (2 + len(integers) / 8)
@@ -83,15 +86,16 @@ class Completer:
         for number, goal in enumerate(self._outline.goals):
             if (found := self._goal_at(number, goal, values)) is None:
                 return None
-            cost += found[0]
+            cost = cost + found[0] if number else found[0]
         return Completed(cost, integers, values)
 
     def _goal_at(self, number: int, goal: Goal, values: Mapping[str, int]) -> tuple[Fraction, Point] | None:
         own = {form: values[form] for form in goal.forms}
-        if not goal.program.constraints:
-            return evaluate(goal.program.objective, {form: ONE * value for form, value in own.items()}), {}
         if (key := (number, *own.values())) not in self._known:
-            self._remember(key, goal.at(own, self._budget))
+            if goal.program.constraints:
+                self._remember(key, goal.at(own, self._budget))
+            else:
+                self._remember(key, (evaluate(goal.program.objective, {form: ONE * own[form] for form in own}), {}))
         return self._known[key]
 
     def _remember(self, key: tuple[int, ...], answer: tuple[Fraction, Point] | None) -> None:
@@ -99,24 +103,27 @@ class Completer:
             self._known.clear()
         self._known[key] = answer
 
-    def whole_point(self, completed: Completed) -> dict[str, Fraction] | None:
-        """None if no values of the other variables go with these integers."""
-        outline, point = self._outline, dict(completed.integers)
+    def whole_point(self, completed: Completed) -> tuple[Fraction, dict[str, Fraction]] | None:
+        """Its objective value and the point. None if no values of the other variables go with these integers."""
+        outline, point, cost = self._outline, dict(completed.integers), completed.cost
         for number, goal in enumerate(outline.goals):
-            part = (self._goal_at(number, goal, completed.values) or (ZERO, {}))[1]
+            if not goal.program.constraints:
+                continue
+            least, part = self._goal_at(number, goal, completed.values) or (ZERO, {})
             if any(value.denominator != 1 and goal.program.variables[name].integer for name, value in part.items()):
                 found = self._best_of(_at_values(goal.program, goal.forms, completed.values))
                 if found is None:
                     return None
-                part = found[1]
+                cost, part = cost + found[0] - least, found[1]
             point.update({name: value for name, value in part.items() if name not in outline.forms})
         if outline.rest.variables or outline.rest.constraints:
             if (key := (-1, *(completed.values[form] for form in self._of_rest))) not in self._known:
                 self._remember(key, self._best_of(_at_values(outline.rest, self._of_rest, completed.values)))
             if (found := self._known[key]) is None:
                 return None
+            cost += found[0]
             point.update(found[1])
-        return point
+        return cost + outline.problem.constant if outline.problem.constant else cost, point
 
     def _raise_rest_bound(self) -> None:
         """Solve the rest with the integers free of the goals and of the narrow rows.

@@ -1,26 +1,24 @@
-"""The integer solutions of a system too large to reduce, by Euclid's algorithm on sparse columns."""
+"""The integer solutions of a system that is slow to reduce, by Euclid's algorithm on sparse columns."""
 
 from collections import defaultdict
 
 from services.model.budget import Budget
-from services.presolve.equations import Equation
 
 NamedVector = dict[str, int]
 
 
 def solve_sparse(
-    equations: list[Equation], names: list[str], budget: Budget
+    equations: list[tuple[NamedVector, int]], names: list[str], budget: Budget
 ) -> tuple[NamedVector, list[NamedVector]] | None:
     """A particular solution and a sparse, unreduced basis of the kernel; None if there is no solution.
 
-    For each equation, combine the basis vectors until only one of them changes its value. That one
-    moves the particular solution onto the equation, and leaves the basis.
+    Each equation is its terms and its side. For each, combine the basis vectors until only one of them changes
+    its value. That one moves the particular solution onto the equation, and leaves the basis.
     """
     origin: NamedVector = {}
     basis = {index: {name: 1} for index, name in enumerate(names)}
     touching: dict[str, set[int]] = defaultdict(set, {name: {index} for index, name in enumerate(names)})
-    for equation in sorted(equations, key=lambda equation: len(equation.terms)):
-        terms = {name: int(value) for name, value in equation.terms.items()}
+    for terms, side in sorted(equations, key=lambda equation: len(equation[0])):
         nearby = sorted({index for name in terms for index in touching[name] if index in basis})
         rates = {index: rate for index in nearby if (rate := _value(terms, basis[index]))}
         while len(rates) > 1:
@@ -32,7 +30,7 @@ def solve_sparse(
                 for name in basis[pivot]:
                     touching[name].add(index)
             rates = {index: rate for index, rate in rates.items() if rate}
-        missing = int(equation.rhs) - _value(terms, origin)
+        missing = side - _value(terms, origin)
         for index, rate in rates.items():
             factor, missing = divmod(missing, rate)
             _add(origin, factor, basis.pop(index))
