@@ -10,6 +10,7 @@ from services.contracts.kinds.verify import result_of
 from services.contracts.upload import Upload
 from services.formats.json_text import loads
 from services.formats.text import decode
+from services.formats.vipr import looks_like_vipr
 from services.model.errors import InputError, MalformedJsonError
 
 _FIELD_FLAGS = ("method", "seconds", "memory_mb", "threads", "priority", "webhook")
@@ -28,10 +29,12 @@ def read_problem_files(paths: Sequence[str]) -> dict[str, bytes]:
     return {name: read_file(path) for name, path in zip(names, paths, strict=False)}
 
 
-def read_result(path: str) -> tuple[str, Mapping[str, Any]]:
-    """The kind and the result in a file that holds a result, or a job with one."""
+def read_result(path: str) -> tuple[str, Mapping[str, Any] | str]:
+    """The kind and the result in a file that holds a result, a job with one, or a VIPR proof."""
+    if looks_like_vipr(text := decode(read_file(path))):
+        return "solve", text
     try:
-        document = loads(decode(read_file(path)))
+        document = loads(text)
     except MalformedJsonError as error:
         raise InputError(f"{path} should be a result, but is {error.message}") from None
     if not isinstance(document, dict):

@@ -36,7 +36,7 @@ def show_result(kind: str, text: bytes, artifacts: Callable[[], Mapping[str, byt
         write_file(Path(options.solution), solution)
     elif options.solution:
         print(f"sublattice: there is no solution to write to {options.solution}", file=sys.stderr)
-    if result.get("valid") is False:
+    if kind == "verify" and not result["valid"]:
         return FAILED
     if options.require in (None, result["status"]):
         return SUCCESS

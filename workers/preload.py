@@ -11,6 +11,7 @@ from services.groups.primal import augmentation
 from services.handlers import find_handler
 from services.lattice.enumeration import tree
 from services.solve import methods
+from services.solve.branch_and_cut import search as branch_and_cut
 
 # The collector runs after so many new objects. At Python's 700 it takes a fifth of a job that lists solutions.
 _COLLECTION_THRESHOLD = 50_000
@@ -21,7 +22,7 @@ def preload() -> None:
         find_handler(kind)
     for module in pkgutil.iter_modules(methods.__path__):
         import_module(f"{methods.__name__}.{module.name}")
-    for compiled in (tree, loop, kernels, augmentation):
+    for compiled in (tree, loop, branch_and_cut, kernels, augmentation):
         compiled.warm_up()
     gc.set_threshold(_COLLECTION_THRESHOLD)
     gc.freeze()  # keeps the collector from copying these pages into every child

@@ -55,6 +55,13 @@ Integer = TypeAliasType(
 Name = Annotated[StrictStr, Field(min_length=1, max_length=1000)]
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 Proof = Literal["certificate", "exact", "numerical"]
+RequiredProof = Annotated[
+    Proof,
+    Field(
+        description="The least that must back a claim of optimal, infeasible or unbounded. Short of it the status is "
+        "`feasible` or `unknown`, with a bound that is itself proved."
+    ),
+]
 
 
 class Input(BaseModel):

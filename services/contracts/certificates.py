@@ -62,7 +62,16 @@ class LatticeCertificate(Output):
     fixed: dict[str, Number]
 
 
+class ViprCertificate(Output):
+    """A proof in the VIPR format. The artifact `proof.vipr` is the same as plain text."""
+
+    type: Literal["vipr"]
+    steps: int
+    size: int = Field(description="The bytes of the text.")
+    data: str = Field(description="The text, compressed with gzip and then encoded in base64.")
+
+
 Certificate = Annotated[
-    FarkasCertificate | RoundingCertificate | RayCertificate | TreeCertificate | LatticeCertificate,
+    FarkasCertificate | RoundingCertificate | RayCertificate | TreeCertificate | LatticeCertificate | ViprCertificate,
     Field(discriminator="type"),
 ]

@@ -19,6 +19,7 @@ from services.cuts.functions import CoverFunction, IntegerCoverFunction, roundin
 from services.cuts.rows import CutModel, CutRow, Derivation, Rule
 from services.cuts.shorten import shortened
 from services.exact.rational import NOUGHT, UNIT, SparseVector
+from services.exact.tableau import Bound
 from services.model.budget import Budget
 from services.relaxation.multipliers import corrected, recognised
 from services.relaxation.numbered import weighted_sum
@@ -61,6 +62,8 @@ class _Item(NamedTuple):
     free: bool
 
 
+# A column's bounds, and whether it is an integer.
+ColumnBounds = Callable[[int], tuple[Bound, Bound, bool]]
 _Rounded = tuple[list[fmpq], fmpq] | None
 
 
@@ -75,7 +78,7 @@ def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) 
             multipliers, total = exact, weighted_sum(model, exact)
     total.update({~row: -weight for row, weight in multipliers.items()})
     budget.spend(60 + 9 * len(total) + 1.5 * sum(len(model.rows[row].terms) for row in multipliers))
-    items, side = _knapsack(model, total, recipe.upper)
+    items, side = knapsack(model.column, total, recipe.upper)
     derivation = Derivation(recipe.rule, multipliers)
     derivation.upper = [item.column for item in items if item.direction < 0 and item.width is not None]
     if recipe.rule not in ("rounding", "chvatal") and any(item.free for item in items):
@@ -83,19 +86,19 @@ def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) 
     rounded = _RULES[recipe.rule](items, side, recipe, derivation)
     if rounded is None:
         return None
-    short = shortened(model, *_written_out(model, items, *rounded), point)
+    short = shortened(model, *written_out(model, items, *rounded), point)
     if short is None:
         return None
     terms, rhs, derivation.scale = short
     return model.new_cut(terms, rhs, recipe.family, derivation)
 
 
-def _knapsack(model: CutModel, total: SparseVector, from_upper: Collection[int]) -> tuple[list[_Item], fmpq]:
+def knapsack(bounds: ColumnBounds, total: SparseVector, from_upper: Collection[int]) -> tuple[list[_Item], fmpq]:
     items, side = [], NOUGHT
     for column, size in total.items():
         if not size:
             continue
-        lower, upper, whole = model.column(column)
+        lower, upper, whole = bounds(column)
         width = None if lower is None or upper is None else upper - lower
         if upper is not None and (lower is None or column in from_upper):
             item = _Item(column, -size, upper, -1, width, whole, False)
@@ -108,7 +111,7 @@ def _knapsack(model: CutModel, total: SparseVector, from_upper: Collection[int])
     return items, side
 
 
-def _written_out(model: CutModel, items: list[_Item], factors: list[fmpq], rhs: fmpq) -> tuple[SparseVector, fmpq]:
+def written_out(model: CutModel, items: list[_Item], factors: list[fmpq], rhs: fmpq) -> tuple[SparseVector, fmpq]:
     variables: SparseVector = {}
     rows: SparseVector = {}
     for item, factor in zip(items, factors, strict=True):

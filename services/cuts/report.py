@@ -76,7 +76,7 @@ def findings(problem: Problem, loop: CutLoop, point: Point | None = None) -> Fin
     quotients = _quotients(problem, model.problem)
     cuts: list[Cut] = []
     lemmas: list[Cut] = []
-    for row in _with_ancestors(model, roots):
+    for row in with_ancestors(model, roots):
         cut = _named(model, row, quotients, point)
         (cuts if row in shown and (point is None or cut.violation > 0) else lemmas).append(cut)
     return Findings(
@@ -94,7 +94,7 @@ def strengthened(problem: Problem, cuts: Iterable[Cut]) -> Problem:
     return problem.with_rows(*(cut.constraint for cut in cuts))
 
 
-def _with_ancestors(model: CutModel, roots: list[CutRow]) -> list[CutRow]:
+def with_ancestors(model: CutModel, roots: list[CutRow]) -> list[CutRow]:
     needed: set[int] = set()
     while roots:
         row = roots.pop()

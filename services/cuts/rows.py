@@ -14,6 +14,7 @@ from flint import fmpq, fmpz
 from services.exact.rational import UNIT, SparseVector, to_flint, to_float
 from services.exact.tableau import Bound, optional_bound
 from services.model.problem import Problem, fresh_name
+from services.relaxation.simplex.program import float_bound
 
 Rule = Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"]
 
@@ -139,7 +140,3 @@ def whole_scale(terms: SparseVector, largest: int) -> fmpq | None:
             if denominator > largest:
                 return None
     return denominator / first if all(abs(ratio) * denominator <= largest for ratio in ratios) else None
-
-
-def float_bound(bound: Bound, infinity: float) -> float:
-    return infinity if bound is None else to_float(bound)

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from itertools import compress
+from operator import is_not
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from services.cuts.rows import CutModel, CutRow, float_bound
+from services.cuts.rows import CutModel, CutRow
+from services.exact.tableau import Bound
 from services.model.budget import Budget
 from services.model.caching import cached_property
+from services.relaxation.simplex.program import WarmSimplex, float_bound
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -23,7 +27,8 @@ LOWER, UPPER = 0, 1
 class Snapshot:
     """Arrays have a place for each variable, and then one for each of `rows`.
 
-    `basic` marks a basis at the point, if one is known. `memory` outlasts the round.
+    `basic` marks a basis at the point, if one is known, and `simplex` may hold its factors.
+    `memory` outlasts the round.
     """
 
     def __init__(
@@ -34,17 +39,18 @@ class Snapshot:
         budget: Budget,
         memory: dict[Hashable, Any],
         basic: Flags | None = None,
+        simplex: WarmSimplex | None = None,
     ) -> None:
-        self.model, self.rows, self.budget, self.memory, self.basic = model, rows, budget, memory, basic
-        self.width = len(point)
+        self.model, self.rows, self.budget, self.memory, self.simplex = model, rows, budget, memory, simplex
+        self.width, self.basic = len(point), basic
         self.lengths = np.array([len(row.terms) for row in rows], np.int64)
         self.starts = np.concatenate([[0], np.cumsum(self.lengths)]).astype(np.int64)
         self.columns = np.concatenate([np.zeros(0, np.int64), *(row.columns for row in rows)])
         self.entries = np.concatenate([np.zeros(0), *(row.entries for row in rows)])
         self.owners = np.repeat(np.arange(len(rows)), self.lengths)
         self.value: Floats = np.concatenate([point, self.row_sums(self.entries * point[self.columns])])
-        self.lower = np.array([*(float_bound(bound, -math.inf) for bound in model.lower), *(row.low for row in rows)])
-        self.upper = np.array([*(float_bound(bound, math.inf) for bound in model.upper), *(row.high for row in rows)])
+        self.lower = np.array([*_in_floats(model.lower, -math.inf, memory), *(row.low for row in rows)])
+        self.upper = np.array([*_in_floats(model.upper, math.inf, memory), *(row.high for row in rows)])
         self.whole: Flags = np.array([*model.integer, *(row.whole for row in rows)], np.bool_)
         self.norms = np.array([*[1.0] * self.width, *(row.norm for row in rows)])
         self.labels = np.array([*range(self.width), *(~row.number for row in rows)], np.int64)
@@ -53,7 +59,7 @@ class Snapshot:
         self.fractional: Flags = self.whole[: self.width] & (np.abs(point - np.round(point)) > 10 * TOLERANCE)
         self.point: list[float] = point.tolist()
         self._shared: dict[Hashable, Any] = {}
-        budget.spend(200 + 3 * len(self.value) + len(self.entries) / 20)
+        budget.spend(200 + len(self.value) + len(self.entries) / 20)
 
     def row_sums(self, values: NDArray[Any]) -> Floats:
         """Sum, by row, a value for each nonzero."""
@@ -114,3 +120,12 @@ class Snapshot:
         matrix = np.zeros((len(places), len(wanted)))
         matrix[down[self.owners[inside]], across[self.columns[inside]]] = self.entries[inside]
         return matrix
+
+
+def _in_floats(bounds: list[Bound], infinity: float, memory: dict[Hashable, Any]) -> list[float]:
+    """Few bounds change from one round to the next."""
+    before, floats = memory.get(("bounds", infinity), ([None] * len(bounds), [infinity] * len(bounds)))
+    for column in compress(range(len(bounds)), map(is_not, bounds, before)):
+        floats[column] = float_bound(bounds[column], infinity)
+    memory["bounds", infinity] = list(bounds), floats
+    return list(floats)

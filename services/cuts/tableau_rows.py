@@ -7,8 +7,9 @@ import numpy as np
 
 from services.cuts.derive import Recipe
 from services.cuts.snapshot import TOLERANCE, Floats, Indices, Snapshot
+from services.relaxation.simplex.state import BASIC
 
-# The basis is factorised as a full matrix, which sets these limits.
+# The rows are held as a full matrix, which sets these limits.
 _LARGEST_BASIS = 2500
 MOST_ENTRIES = 20_000_000
 _MOST_SOURCES = 200
@@ -37,21 +38,28 @@ def tableau_rows(view: Snapshot) -> TableauRows | None:
 
 
 def _solve(view: Snapshot) -> TableauRows | None:
-    """Without a basis, the tight rows stand in for one. That is exact if the point is a vertex."""
-    basic = view.distance > TOLERANCE * view.norms if view.basic is None else view.basic
-    columns, places = np.flatnonzero(basic[: view.width]), np.flatnonzero(~basic[view.width :])
     sources = fractional_sources(view, _MOST_SOURCES)
-    sources = sources[basic[sources]]
-    size = max(len(columns), len(places))
+    if view.simplex is None:
+        return _from_tight_rows(view, sources)
+    sources = sources[view.simplex.places[sources] == BASIC]
+    weights = view.simplex.tableau_weights(sources)
+    view.simplex.charge(view.budget)
+    places = np.flatnonzero(weights.any(axis=0))
+    return TableauRows(sources, places, weights[:, places]) if 0 < len(places) * view.width <= MOST_ENTRIES else None
+
+
+def _from_tight_rows(view: Snapshot, sources: Indices) -> TableauRows | None:
+    """Without a basis, the tight rows stand in for one. That is exact if the point is a vertex."""
+    basic = view.distance > TOLERANCE * view.norms
+    columns, places = np.flatnonzero(basic[: view.width]), np.flatnonzero(~basic[view.width :])
+    sources, size = sources[basic[sources]], max(len(columns), len(places))
     if not len(sources) or not len(places) or size > _LARGEST_BASIS or len(places) * view.width > MOST_ENTRIES:
         return None
     view.budget.spend(size**3 / 20_000 + size**2 / 50)
     norms = view.norms[view.width + places]
     matrix = (view.dense(places, columns) / norms[:, None]).T
-    units = (columns[:, None] == sources[None, :]).astype(np.float64)
     try:
-        square = view.basic is not None and len(columns) == len(places)
-        weights = np.linalg.solve(matrix, units) if square else np.linalg.lstsq(matrix, units)[0]
+        weights = np.linalg.lstsq(matrix, (columns[:, None] == sources[None, :]).astype(np.float64))[0]
     except np.linalg.LinAlgError:
         return None
     return TableauRows(sources, places, weights.T / norms)

@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeVar
 
 from flint import fmpq, fmpq_mat
 
@@ -15,26 +16,32 @@ from services.model.problem import Terms
 _DENSE_ROW = 12
 _DENSE_SIZE = 2000
 
-_Row = dict[str, fmpq]
+Unknown = TypeVar("Unknown", int, str)
 
 
 def solve_square(equations: Sequence[tuple[Terms, Fraction]], budget: Budget) -> dict[str, Fraction] | None:
-    """Solve as many equations as unknowns, or return None if they are singular.
+    """`solve_sparse_system` for the model's own numbers and names."""
+    rows = [{name: to_flint(value) for name, value in terms.items()} for terms, _ in equations]
+    values = solve_sparse_system(rows, [to_flint(rhs) for _, rhs in equations], budget)
+    return None if values is None else {name: from_flint(value) for name, value in values.items()}
+
+
+def solve_sparse_system(
+    equations: list[dict[Unknown, fmpq]], sides: list[fmpq], budget: Budget
+) -> dict[Unknown, fmpq] | None:
+    """Solve as many equations as unknowns, or return None if they are singular. The arguments are used up.
 
     Gaussian elimination takes the shortest row, and in it the shortest column (Markowitz's rule).
     """
-    rows = {
-        index: {name: to_flint(value) for name, value in terms.items()} for index, (terms, _) in enumerate(equations)
-    }
-    sides = [to_flint(rhs) for _, rhs in equations]
-    rows_with: dict[str, set[int]] = defaultdict(set)
+    rows = dict(enumerate(equations))
+    rows_with: dict[Unknown, set[int]] = defaultdict(set)
     for index, row in rows.items():
         for name in row:
             rows_with[name].add(index)
     if len(rows_with) != len(rows):
         return None
     queue = sorted((len(row), index) for index, row in rows.items())
-    pivots: list[tuple[str, _Row, fmpq]] = []
+    pivots: list[tuple[Unknown, dict[Unknown, fmpq], fmpq]] = []
     while rows:
         length, index = heapq.heappop(queue)
         if index not in rows or length != len(rows[index]):
@@ -60,16 +67,17 @@ def solve_square(equations: Sequence[tuple[Terms, Fraction]], budget: Budget) ->
                     del rows[other][name]
                     rows_with[name].discard(other)
             heapq.heappush(queue, (len(rows[other]), other))
+    budget.spend(len(rows) ** 2 * (0.3 + len(rows) / 200))
     values = _solve_dense(list(rows.values()), [sides[index] for index in rows])
     if values is None:
         return None
     for pivot, row, side in reversed(pivots):
         known = sum((value * values[name] for name, value in row.items() if name != pivot), fmpq(0))
         values[pivot] = (side - known) / row[pivot]
-    return {name: from_flint(value) for name, value in values.items()}
+    return values
 
 
-def _solve_dense(rows: list[_Row], sides: list[fmpq]) -> _Row | None:
+def _solve_dense(rows: list[dict[Unknown, fmpq]], sides: list[fmpq]) -> dict[Unknown, fmpq] | None:
     names = list(dict.fromkeys(name for row in rows for name in row))
     if len(names) != len(rows):
         return None

@@ -8,6 +8,7 @@ from services.analysis.allocation.allocator import Allocation, allocate
 from services.contracts.kinds.allocate import AccountOutcome, AllocateOptions, AllocateResult, TotalsCertificate
 from services.formats.sheet import as_text
 from services.handlers import Outcome
+from services.handlers.required_proof import held_to
 from services.model.budget import Budget, Progress
 from services.model.numbers import ZERO, approximate, non_decimal_factor, to_decimal
 from services.solve.search import relative_gap
@@ -20,7 +21,8 @@ def handle(trade: Trade, options: AllocateOptions, budget: Budget, progress: Pro
     relay: Progress[Allocation] = Progress(
         progress.report, lambda so_far: progress.keep(_outcome(trade, so_far, options))
     )
-    return _outcome(trade, allocate(trade, budget, relay, options.method), options)
+    with budget.distrusting(options.proof != "numerical"):
+        return _outcome(trade, allocate(trade, budget, relay, options.method), options)
 
 
 def _decimal(value: Fraction) -> str:
@@ -60,7 +62,7 @@ def _outcome(trade: Trade, found: Allocation, options: AllocateOptions) -> Outco
         allocation=found.table,
         certificate=None if found.tabled is None else TotalsCertificate(tabled=found.tabled),
     )
-    return Outcome(result, {"allocation.csv": _as_csv(trade, found, accounts)})
+    return Outcome(held_to(options.proof, result), {"allocation.csv": _as_csv(trade, found, accounts)})
 
 
 def _as_csv(trade: Trade, found: Allocation, accounts: dict[str, AccountOutcome]) -> str:

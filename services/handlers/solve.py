@@ -7,13 +7,14 @@ from services.handlers import Outcome
 from services.model.budget import Budget, Progress
 from services.model.numbers import approximate
 from services.model.problem import Problem
+from services.solve.proofs.log import as_text
 from services.solve.search import SolveOptions
 from services.solve.solver import Answer, solve
 
 
 def handle(problem: Problem, options: contract.SolveOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
     start = None if options.start is None else completed(problem, options.start)
-    chosen = SolveOptions(options.method, options.backend, start, options.gap, options.solutions)
+    chosen = SolveOptions(options.method, options.backend, start, options.gap, options.solutions, proof=options.proof)
     return _outcome(
         solve(problem, chosen, budget, Progress(progress.report, lambda so_far: progress.keep(_outcome(so_far))))
     )
@@ -32,4 +33,5 @@ def _outcome(answer: Answer) -> Outcome:
     if answer.solutions is not None:
         fields["solutions"] = contract.ExactPoints(answer.solutions)
     fields["objective_approx"] = approximate(answer.objective)
-    return Outcome(contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}))
+    artifacts = {} if answer.derivations is None else {"proof.vipr": as_text(answer.derivations)}
+    return Outcome(contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}), artifacts)

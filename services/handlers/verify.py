@@ -17,14 +17,14 @@ def handle(case: Case, _options: VerifyOptions, budget: Budget, progress: Progre
             checker.check(case.problem, case.result, report)
     except Stopped as stop:
         stopped_by = stop.reason
-        report.skip("the remaining claims", "a limit came first")
-    if case.result["status"] == "unknown":
+        report.give_up("the remaining claims", "a limit came first")
+    if case.result.get("status") == "unknown":
         report.skip("whatever else the result holds", "its status is unknown, so it answers nothing")
-    partly = "unknown" if stopped_by else "partly-verified"
+    partly = "partly-verified" if report.finished else "unknown"
     fields = {
         "status": "wrong" if report.wrong else partly if report.not_checked else "verified",
         "kind": case.kind,
-        "valid": not report.wrong,
+        "valid": False if report.wrong else report.finished or None,
         "complete": not report.not_checked,
         "stopped_by": stopped_by,
         **{name: getattr(report, name) for name in ("checked", "not_checked", "wrong")},

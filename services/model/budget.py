@@ -33,6 +33,8 @@ class Budget:
 
     Where engines take turns, each has a `branch` of the budget. `spend` pauses the engine once its work has
     passed `turn_ends`. It is `alone` if nobody is waiting for that.
+
+    Unless it `trusts_backends`, no engine that works on it may rest a claim or a bound on a back end's word.
     """
 
     seconds: float = math.inf
@@ -42,6 +44,7 @@ class Budget:
     work: float = 0.0
     turn_ends: float = math.inf
     alone: bool = True
+    trusts_backends: bool = True
     _pause: Callable[[], None] = lambda: None
     _allowed: float = math.inf
 
@@ -73,7 +76,17 @@ class Budget:
 
     def branch(self, pause: Callable[[], None], threads: int | None = None) -> "Budget":
         """A budget with the same limits and a count of its own. `pause` returns when the next turn begins."""
-        return Budget(self.seconds, threads or self.threads, self.cancelled, self.started, alone=False, _pause=pause)
+        limits = (self.seconds, threads or self.threads, self.cancelled, self.started)
+        return Budget(*limits, alone=False, trusts_backends=self.trusts_backends, _pause=pause)
+
+    @contextmanager
+    def distrusting(self, distrusts: bool = True) -> Iterator[None]:
+        """Run a block in which no back end is trusted."""
+        outer, self.trusts_backends = self.trusts_backends, self.trusts_backends and not distrusts
+        try:
+            yield
+        finally:
+            self.trusts_backends = outer
 
     @contextmanager
     def attempt(self, seconds: float) -> Iterator[None]:

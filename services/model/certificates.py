@@ -88,4 +88,14 @@ class Obstruction:
         return f"{rows} says that {left} differs from {self.rhs} by a whole number{given}, which no integers can do"
 
 
-Certificate = Farkas | Rounding | Ray | Tree | Obstruction
+@dataclass(frozen=True, slots=True)
+class Derivations:
+    """A proof of so many `steps` in the VIPR format. `data` is its `size` bytes, in gzip and then base64."""
+
+    steps: int
+    size: int
+    data: str = field(repr=False)
+    type: Literal["vipr"] = "vipr"
+
+
+Certificate = Farkas | Rounding | Ray | Tree | Obstruction | Derivations

@@ -29,10 +29,12 @@ class ProvedBound:
 
 
 def safe_bound(
-    model: NumberedModel, duals: Mapping[int, float], budget: Budget, settled: Iterable[int] = ()
+    model: NumberedModel, duals: Mapping[int, float] | Mapping[int, fmpq], budget: Budget, settled: Iterable[int] = ()
 ) -> ProvedBound | None:
     """`settled` are variables whose reduced costs should be exactly zero. None if no correction works."""
-    multipliers: SparseVector | None = {row: recognised(weight) for row, weight in duals.items()}
+    multipliers: SparseVector | None = {
+        row: weight if isinstance(weight, fmpq) else recognised(weight) for row, weight in duals.items()
+    }
     zeroed = set(settled)
     for _ in range(_CORRECTIONS):
         if multipliers is None:

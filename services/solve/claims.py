@@ -3,7 +3,7 @@
 A back end's points are repaired and checked exactly, so only its claims can be wrong: that a bound holds, that
 a point is optimal, or that there is none. `ask_backend` turns such a claim into a verdict, with a doubt if the
 model is delicate. `decide` lets no doubtful claim stand unless exact methods confirm it, or a warning says that
-they could not.
+they could not. Where the budget trusts no back end, exact methods go on until they have the answer themselves.
 """
 
 from collections.abc import Sequence
@@ -54,6 +54,12 @@ def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
     search, findings = scheduler.search, scheduler.search.findings
     if scheduler.failure is not None:
         search.warn(f"{scheduler.failure}, so the exact search took over")
+    is_distrusted = verdict.proof == "numerical" and not search.budget.trusts_backends
+    if is_distrusted and not findings.closed:
+        scheduler.turn_exact()
+        return scheduler.run() or Verdict(None)
+    if is_distrusted:
+        return Verdict("exact")
     if verdict.doubt is None or findings.closed:
         return verdict if verdict.doubt is None else Verdict("exact")
     credit, before = findings.credit, search.best

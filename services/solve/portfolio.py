@@ -8,25 +8,21 @@ from dataclasses import replace
 from functools import partial
 
 from services.backends.mip import TITLES, Backend
-from services.lattice.reformulation.reduced_basis import LARGEST_REDUCED_BLOCK
 from services.model.problem import Problem
 from services.model.rounding import crossed_sides, rounded
-from services.solve.backend_entrants import kronecker_entrant, lattice_entrant
-from services.solve.by_levels.bands import NotEnumerableError
-from services.solve.by_levels.descent import descend
+from services.solve.backend_entrants import backend_entrant
+from services.solve.branch_and_cut.search import branch_and_cut
 from services.solve.by_levels.optimising import optimise
 from services.solve.claims import ask_backend, decide
+from services.solve.lattice_entrants import LARGEST_ENUMERATED_TABLE, descent_entrant, lattice_entrants
 from services.solve.one_row import as_knapsack, fits_memory, solve_knapsack
 from services.solve.presolving import through_presolve
-from services.solve.scheduling.entrant import Entrant
+from services.solve.scheduling.entrant import BACKENDS, CUTTING, FIRST, Entrant, as_favourite
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
-from services.solve.tree.branch_and_cut import branch_and_cut
 from services.solve.tree.exact_search import exact_entrants
-from services.structure.core import HARD_BITS, LARGEST_CORE, NOTABLE_BITS, Core, whole_outline
-from services.structure.outline import Outline
+from services.structure.core import HARD_BITS, whole_outline
 from services.structure.reading import Structure, read_structure, weighted_table
-from services.structure.tables import Grid
 
 # A model of this size is often solved exactly, with a certificate, before a back end has warmed up.
 _SMALL_VARIABLES = 50
@@ -35,34 +31,27 @@ _SMALL_NONZEROS = 600
 _TINY_VARIABLES = 4
 # Beyond this size exact branching is a reserve, for when every back end has failed.
 _LARGEST_FOR_EXACT_SHARE = 150
-# Enumeration finds a point of a table with up to so many cells sooner than a back end does over its basis.
-_LARGEST_ENUMERATED_TABLE = 100
-# With this many bits to spare, points abound. Among more integers than that, or with that many bits, it is
-# better to sample a few integers at a time than to enumerate them all.
-_ABUNDANT_BITS = 20
-_LARGEST_WHOLE_SEARCH = 130
-_MOST_SPARE_BITS = 100
 
-# Shares of the work. Each of SCIP and HiGHS is many times quicker than the other on some ordinary models.
-# CP-SAT wins seldom, but then by far. It proves nothing where it must change the model, and only finds points.
-_BACKEND_SHARES: dict[Backend, float] = {"highs": 1.0, "scip": 0.8, "cp-sat": 0.25}
+# Shares of the work. Each of SCIP and HiGHS is many times quicker than the other on some ordinary models, and
+# CP-SAT wins seldom, but then by far. SCIP leads for the first seconds, and after that all three are level.
+_BACKEND_SHARES: dict[Backend, float] = {"highs": 0.3, "scip": 1.0, "cp-sat": 0.08}
+_LATE_BACKEND_SHARE = 1.0
+# CP-SAT proves nothing where it must change the model, and only finds points.
 _POINTS_ONLY_SHARE = 0.02
-_EXACT_SHARE = 0.05
-_OUTSIDER_SHARE = 0.2
-_FAVOURITE_SHARE = 16.0
-_REFORMULATION_SHARE = 4.0
-_DESCENT_SHARE = 4.0
+_EXACT_SHARE = 0.01
+# That of branch-and-cut beside back ends whose word counts, and beside those that can only find points.
+_CUTTING_SHARE = 0.1
+_PROVING_SHARE = 2.0
+# Without costs a lattice search is quicker as a rule, and dynamic programming is for when it is not.
+_KNAPSACK_SHARE = 4.0
 
 # Openings, in units of work. Most models end within one, and then pay nothing for the other methods.
-_EXACT_OPENING = 120_000
-_FAVOURITE_OPENING = 400_000
-_OUTSIDER_OPENING = 60_000
-_BACKEND_OPENINGS: dict[Backend, float] = {"highs": 800_000, "scip": 200_000, "cp-sat": 0}
-# As a reserve, branch-and-cut spends only this much work at the root, in seconds' worth.
-_RESERVE_ROOT_WORK_SECONDS = 0.2
-
-# The order of the openings. Exact branching takes two stages.
-_FIRST, _FAVOURITE, _OUTSIDER, _BACKENDS = 0, 2, 3, 4
+_EXACT_OPENING = 2_000_000  # divided by the number of variables, since each makes an exact pivot dearer
+_LONGEST_EXACT_OPENING = 120_000
+_CUTTING_OPENING = 100_000
+_BACKEND_OPENINGS: dict[Backend, float] = {"highs": 80_000, "scip": 0, "cp-sat": 0}
+# Branch-and-cut has its opening only on a model of up to so many nonzeros. On others it would not leave the root.
+_LARGEST_FOR_CUTTING_OPENING = 3000
 
 
 def solve_automatically(search: Search, *, certify: bool = False, backend: Backend | None = None) -> Verdict:
@@ -72,7 +61,7 @@ def solve_automatically(search: Search, *, certify: bool = False, backend: Backe
         return decide(block, _entrants(block, backend))
 
     problem = search.problem
-    if len(problem.integers) > _LARGEST_ENUMERATED_TABLE and weighted_table(problem):
+    if len(problem.integers) > LARGEST_ENUMERATED_TABLE and weighted_table(problem):
         # Presolve could take a cell out of the table, and a large one is worth more whole.
         whole = rounded(problem)
         return branch_and_bound(search) if crossed_sides(whole) else solve_block(search.on(whole)).without_certificate()
@@ -93,112 +82,57 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
     size = len(problem.variables)
     structure = Structure(None, None) if size <= _TINY_VARIABLES else read_structure(problem, search.budget)
     is_hard = structure.bits >= HARD_BITS
-    if size <= _SMALL_VARIABLES and problem.nonzeros <= _SMALL_NONZEROS:
-        exact = (
-            exact_entrants(problem, 1.0) if is_hard else exact_entrants(problem, _EXACT_SHARE, _EXACT_OPENING, _FIRST)
-        )
-    else:
+    if size > _SMALL_VARIABLES or problem.nonzeros > _SMALL_NONZEROS:
         exact = exact_entrants(problem, _EXACT_SHARE if size <= _LARGEST_FOR_EXACT_SHARE else 0.0)
+    elif is_hard:
+        exact = exact_entrants(problem, 1.0)
+    else:
+        exact = exact_entrants(problem, _EXACT_SHARE, min(_EXACT_OPENING / max(size, 1), _LONGEST_EXACT_OPENING), FIRST)
     backends = [
-        entrant if only in (None, entrant.credit.backend) else replace(entrant, share=0.0)
+        entrant if only in (None, entrant.credit.backend) else replace(entrant, share=0.0, late_share=0.0)
         for entrant in _backend_entrants(problem, is_hard)
         if only in (None, entrant.credit.backend) or (only, entrant.credit.backend) == ("cp-sat", "scip")
     ]
-    return [
-        *_knapsack_entrants(problem),
-        *_lattice_entrants(problem, structure, only),
-        *backends,
-        *exact,
-        _cutting_reserve(),
-    ]
+    lattice = lattice_entrants(problem, structure, only, solve_part)
+    if not search.budget.trusts_backends:
+        # Enumeration hands parts to back ends, but not their word.
+        lattice = [
+            replace(one, exact=True) if one.credit.method == "enumeration" and not one.heuristic else one
+            for one in lattice
+        ]
+    has_opening = not is_hard and problem.nonzeros <= _LARGEST_FOR_CUTTING_OPENING
+    share = _CUTTING_SHARE if search.budget.trusts_backends else _PROVING_SHARE
+    cutting = replace(cutting_entrant(), share=share, opening=_CUTTING_OPENING * has_opening, stage=CUTTING)
+    return [*_knapsack_entrants(problem), *lattice, *backends, cutting, *exact]
 
 
 def _knapsack_entrants(problem: Problem) -> list[Entrant]:
-    """Without costs a lattice search is quicker as a rule, and dynamic programming is for when it is not."""
     knapsack = as_knapsack(problem)
     if knapsack is None or not fits_memory(knapsack):
         return []
     credit = Credit("dynamic-programming", "the model is one row, whose reachable totals fit in bitsets")
-    opening = _FAVOURITE_OPENING if problem.objective else 0.0
-    share = _FAVOURITE_SHARE if problem.objective else _REFORMULATION_SHARE
-    return [Entrant(credit, partial(solve_knapsack, knapsack=knapsack), share, opening, _FAVOURITE, exact=True)]
+    entrant = Entrant(credit, partial(solve_knapsack, knapsack=knapsack), _KNAPSACK_SHARE, exact=True)
+    return [as_favourite(entrant) if problem.objective else entrant]
 
 
 def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
     beside = "the lattice methods" if is_hard else "the other methods"
-    discrete = _is_discrete(problem)
-    return [
-        Entrant(
-            Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
-            partial(ask_backend, backend=backend),
-            share if discrete or backend != "cp-sat" else _POINTS_ONLY_SHARE,
-            0.0 if is_hard else _BACKEND_OPENINGS[backend],
-            _BACKENDS + position,
-            scalable=backend == "cp-sat",
-            heuristic=backend == "cp-sat" and not discrete,
+    entrants = []
+    for position, (backend, share) in enumerate(_BACKEND_SHARES.items()):
+        finds_points_only = backend == "cp-sat" and not _is_discrete(problem)
+        entrants.append(
+            Entrant(
+                Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
+                partial(ask_backend, backend=backend),
+                _POINTS_ONLY_SHARE if finds_points_only else share,
+                0.0 if is_hard else _BACKEND_OPENINGS[backend],
+                BACKENDS + position,
+                scalable=backend == "cp-sat",
+                heuristic=finds_points_only,
+                late_share=0.0 if finds_points_only or is_hard else _LATE_BACKEND_SHARE,
+            )
         )
-        for position, (backend, share) in enumerate(_BACKEND_SHARES.items())
-    ]
-
-
-def _lattice_entrants(problem: Problem, structure: Structure, only: Backend | None) -> list[Entrant]:
-    core, table = structure.core, structure.table
-    if core is None and table is not None:
-        entrant = kronecker_entrant(table, only or "highs", f"its integers form {_described(table)}")
-        return [replace(entrant, share=_REFORMULATION_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE)]
-    if core is None or core.total_bits < NOTABLE_BITS:
-        return []
-    rows = f"{len(core.bits)} narrow row{'s' * (len(core.bits) != 1)}"
-    thin = f"about one integer point in 2^{core.total_bits:.0f} meets its {rows}"
-    ranked = []
-    enumeration = Entrant(
-        Credit("enumeration", f"{thin}, which defeats branching; enumeration steps through only those points"),
-        partial(_enumerate, core=core),
-        0.0,
-        exact=not core.outline.rest.variables,
-        scalable=True,
-    )
-    if table is not None:
-        reason = f"{thin}, and its integers form {_described(table)}"
-        ranked.append(kronecker_entrant(table, only or "highs", reason))
-    enumerates_first = table is None or (not problem.objective and len(problem.integers) <= _LARGEST_ENUMERATED_TABLE)
-    ranked.insert(0 if enumerates_first else 1, enumeration)
-    has_equations = any(row.equation for row in problem.constraints)
-    if table is None and has_equations and len(problem.integers) <= LARGEST_REDUCED_BLOCK:
-        ranked.append(
-            lattice_entrant(only or "scip", f"{thin}, so the model was rewritten over a reduced basis of them")
-        )
-    size = len(core.outline.integers)
-    ranked = [entrant for entrant in ranked if entrant is not enumeration or size <= LARGEST_CORE]
-    descent = _descent(
-        core.outline, Credit("enumeration", f"{thin}; a lattice search on a few integers at a time found it")
-    )
-    abounds = core.spare_bits > _ABUNDANT_BITS
-    if abounds and (size > _LARGEST_WHOLE_SEARCH or core.spare_bits > _MOST_SPARE_BITS):
-        ranked.insert(0 if table is None else 1, descent)
-    if not ranked:
-        return []
-    if core.total_bits < HARD_BITS and table is None:
-        return [replace(ranked[0], share=_OUTSIDER_SHARE, opening=_OUTSIDER_OPENING, stage=_OUTSIDER)]
-    if len(core.bits) > size and core.deviations and size <= LARGEST_CORE:
-        # Nearest points give a good incumbent at once, and only the rising bands can then prove it.
-        return [
-            replace(descent, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
-            replace(enumeration, share=_FAVOURITE_SHARE),
-        ]
-    return [
-        replace(ranked[0], share=_FAVOURITE_SHARE, opening=_FAVOURITE_OPENING, stage=_FAVOURITE),
-        *(
-            replace(entrant, share=_DESCENT_SHARE if entrant is enumeration and size <= _LARGEST_WHOLE_SEARCH else 1.0)
-            for entrant in ranked[1:]
-        ),
-        *([descent] if descent not in ranked and (abounds or core.deviations) else []),
-    ]
-
-
-def _descent(outline: Outline, credit: Credit) -> Entrant:
-    run = partial(descend, outline=outline, solve_part=solve_part)
-    return Entrant(credit, run, _DESCENT_SHARE, heuristic=True)
+    return entrants
 
 
 def enumerate_all_integers(search: Search) -> Verdict:
@@ -207,25 +141,23 @@ def enumerate_all_integers(search: Search) -> Verdict:
     run = partial(optimise, outline=outline, solve_part=solve_part)
     if not any(goal.program.objective and goal.program.constraints for goal in outline.goals):
         return run(search)
-    rising = Entrant(credit, run, _FAVOURITE_SHARE, _FAVOURITE_OPENING, exact=True, scalable=True)
-    return decide(search, [_descent(outline, credit), rising])
+    rising = as_favourite(Entrant(credit, run, 0.0, exact=True, scalable=True))
+    return decide(search, [descent_entrant(outline, credit, solve_part), rising])
 
 
-def _described(table: Grid) -> str:
-    return f"a {len(table.cells)} x {len(table.cells[0])} table whose rows have the same equations"
+def cutting_entrant() -> Entrant:
+    """As a reserve, it is for when the back ends have failed or are doubted."""
+    credit = Credit("branch-and-cut", "branching with cuts settled the model, with a proved bound at every node")
+    return Entrant(credit, branch_and_cut, 0.0, exact=True)
 
 
-def _enumerate(search: Search, core: Core) -> Verdict:
-    try:
-        return optimise(search, core.outline, solve_part)
-    except NotEnumerableError:
-        return Verdict(None)
-
-
-def _cutting_reserve() -> Entrant:
-    """For when the back ends have failed or are doubted. Cuts settle fixed charges, as branching alone cannot."""
-    credit = Credit("branch-and-cut", "branching with cuts, in exact arithmetic, settled the model")
-    return Entrant(credit, partial(branch_and_cut, root_effort=_RESERVE_ROOT_WORK_SECONDS), 0.0, exact=True)
+def cut_and_branch(search: Search, backend: Backend) -> Verdict:
+    """Branch-and-cut on a presolved model, with a back end to find it points. The budget must trust none."""
+    finder = replace(
+        backend_entrant(backend), share=_BACKEND_SHARES["highs"], opening=_BACKEND_OPENINGS["highs"], stage=BACKENDS
+    )
+    cutting = replace(cutting_entrant(), share=1.0, opening=_CUTTING_OPENING, stage=CUTTING)
+    return decide(search, [cutting, finder, *exact_entrants(search.problem, _EXACT_SHARE)])
 
 
 def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], backend: Backend) -> Verdict:
@@ -236,10 +168,10 @@ def with_reserves(search: Search, entrant_for: Callable[[Backend], Entrant], bac
         reason = "CP-SAT can prove nothing about continuous or unbounded variables, so SCIP finished"
         share = 0.0 if asked.credit.method == "ortools" and _is_discrete(search.problem) else 1.0
         entrants = [
-            replace(asked, opening=_FAVOURITE_OPENING),
+            replace(as_favourite(asked), share=asked.share),
             replace(prover, share=share, credit=replace(prover.credit, reason=reason)),
         ]
-    return decide(search, [*entrants, *exact_entrants(search.problem, share=0.0), _cutting_reserve()])
+    return decide(search, [*entrants, cutting_entrant(), *exact_entrants(search.problem, share=0.0)])
 
 
 def _is_discrete(problem: Problem) -> bool:

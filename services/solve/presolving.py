@@ -1,9 +1,11 @@
 """Running a method on the presolved model, block by block, and bringing its findings back."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Tree
@@ -118,6 +120,7 @@ class _Blocks:
         search.findings.credit = self._credit()
         for warning in (warning for part in parts for warning in part.warnings):
             search.warn(warning)
+        search.findings.extras.update(_added_up(part.extras for part in parts))
         if len(parts) == 1 and parts[0].near_miss is not None:
             missed = search.restore(presolved.restore(parts[0].near_miss[0]))
             search.findings.near_miss = as_near_miss(search.findings.problem, missed)
@@ -179,3 +182,13 @@ class _Blocks:
             for node in parts[0][1].nodes
         ]
         return replace(parts[0][1], nodes=nodes)
+
+
+def _added_up(extras: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """The blocks' counts, such as nodes, and their tables of counts."""
+    total: dict[str, Any] = {}
+    for name, count in (pair for own in extras for pair in own.items()):
+        total[name] = (
+            dict(Counter(total.get(name)) + Counter(count)) if isinstance(count, dict) else total.get(name, 0) + count
+        )
+    return total

@@ -24,7 +24,7 @@ Proof = Literal["certificate", "exact", "numerical"]
 
 @dataclass(frozen=True, slots=True)
 class SolveOptions:
-    """Without `certify`, no work is spent on bringing a certificate back through presolve."""
+    """`proof` is the least that must back a claim. Without `certify`, no work goes into a certificate beyond that."""
 
     method: str = "auto"
     backend: Backend | None = None
@@ -32,6 +32,7 @@ class SolveOptions:
     gap: Fraction = ZERO
     solutions: int | Literal["all", "count"] | None = None
     certify: bool = True
+    proof: Proof = "numerical"
 
 
 @dataclass(frozen=True, slots=True)
@@ -207,6 +208,8 @@ class Search:
 
     def claim(self, bound: Fraction, doubt: str | None = None) -> None:
         """The same on a back end's word."""
+        if not self.budget.trusts_backends:
+            return
         findings = self.findings
         bound, earlier = self._tracked(bound), findings.claimed
         if earlier is None or bound > earlier.value or (findings.value is not None and earlier.value > findings.value):

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from services.backends.mip import Backend
 from services.model.budget import Budget, Progress, Stopped, StopReason
-from services.model.certificates import Certificate, Farkas, Obstruction, Ray, Rounding, Tree
+from services.model.certificates import Certificate, Derivations, Farkas, Obstruction, Ray, Rounding, Tree
 from services.model.check import Violation
 from services.model.numbers import approximate
 from services.model.pacing import Pacer
@@ -17,6 +17,8 @@ from services.solve.infeasibility import minimal_conflict, part_of, short_certif
 from services.solve.listing import Listing, list_solutions
 from services.solve.methods import find_method
 from services.solve.near_miss import find_near_miss
+from services.solve.proofs.certifying import as_derivations, with_certificate
+from services.solve.proofs.log import ProofTooLargeError
 from services.solve.search import Credit, GapClosed, Method, Proof, Search, SolveOptions, Verdict, relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -37,6 +39,7 @@ class Answer:
     solution: Point | None = None
     proof: Proof | None = None
     certificate: Certificate | None = None
+    derivations: Derivations | None = None
     solutions: list[Point] | None = None
     complete: bool | None = None
     more: bool | None = None
@@ -63,9 +66,9 @@ def solve(
     a conflict, where those are quick.
     """
     options = options or SolveOptions()
-    return _Run(problem, replace(options, certify=options.certify and explain), budget or Budget(), progress).finish(
-        explain
-    )
+    budget = budget or Budget()
+    with budget.distrusting(options.proof == "exact"):
+        return _Run(problem, replace(options, certify=options.certify and explain), budget, progress).finish(explain)
 
 
 class _Run:
@@ -78,6 +81,7 @@ class _Run:
         self.verdict = Verdict(None)
         self.listing = None
         self.count: int | None = None
+        self.derivations: Derivations | None = None
         if options.solutions is None:
             self.findings.gap = options.gap
         else:
@@ -102,9 +106,21 @@ class _Run:
         answer = self._answer()
         return self._explained(answer) if answer.status == "infeasible" and explain else answer
 
+    def _certify(self, method: Method) -> None:
+        verdict = with_certificate(self.search, lambda search: method(search, self.options))
+        if verdict.certificate is not None:
+            try:
+                self.derivations = as_derivations(self.search, verdict.certificate)
+            except ProofTooLargeError:
+                self.search.warn("the certificate is too large to write as proof.vipr")
+        self.verdict = verdict
+
     def _search(self) -> None:
         method = find_method(self.options.method)
         listing = self.listing
+        if self.options.proof == "certificate":
+            self._certify(method)
+            return
         if self.options.solutions == "count":
             self.verdict = method(self.search, self.options)
             self._count(method)
@@ -149,7 +165,7 @@ class _Run:
     def _answer(self) -> Answer:
         findings, verdict, sign = self.findings, self.verdict, self.problem.sign
         value, point, known = findings.value, findings.point, findings.best_bound
-        if verdict.proof is None and findings.closed:
+        if verdict.proof is None and findings.closed and self.options.proof != "certificate":
             verdict = Verdict("exact")
         bound = None if known is None else known.value
         credit = findings.credit or Credit(self.options.method)
@@ -186,6 +202,7 @@ class _Run:
             solution=point,
             proof="exact" if verdict.certificate and (listed or not certificate) else verdict.proof,
             certificate=certificate,
+            derivations=self.derivations,
             solutions=None if self.listing is None else list(self.listing.points),
             complete=None if self.listing is None else self.listing.complete,
             more=None if self.listing is None else self.listing.more,
@@ -229,7 +246,10 @@ class _Run:
 
     def _narrowed(self, answer: Answer, conflict: list[Constraint]) -> Answer:
         """The answer with a certificate that rests on the conflict alone, and so proves that too."""
-        if answer.certificate is None or _rows_used(answer.certificate) <= {row.name for row in conflict}:
+        is_log = isinstance(answer.certificate, Derivations)
+        if answer.certificate is None or (
+            not is_log and _rows_used(answer.certificate) <= {row.name for row in conflict}
+        ):
             return answer
         part = replace(self.problem.without_objective(), constraints=conflict)
         certificate = short_certificate(part, self.budget)
@@ -239,6 +259,8 @@ class _Run:
                 certificate = run.finish(explain=False).certificate
         if isinstance(certificate, Tree) and not _has_own_names(certificate, self.problem):
             certificate = None
+        if certificate is None and self.options.proof == "certificate":
+            return replace(answer, conflict=None, conflict_witnesses=None)  # it could not be verified
         return replace(answer, certificate=certificate) if certificate else replace(answer, proof="exact")
 
 

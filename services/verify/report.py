@@ -27,6 +27,7 @@ class Report:
     checked: list[str] = field(default_factory=list)
     not_checked: list[str] = field(default_factory=list)
     wrong: list[str] = field(default_factory=list)
+    finished: bool = True
 
     @contextmanager
     def claim(self, statement: str) -> Iterator[None]:
@@ -57,3 +58,8 @@ class Report:
 
     def skip(self, statement: str, reason: str) -> None:
         self.not_checked.append(f"{statement}: {reason}")
+
+    def give_up(self, statement: str, reason: str) -> None:
+        """Evidence was there and was not read, so nobody knows whether the result is valid."""
+        self.finished = False
+        self.skip(statement, reason)

@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from services.formats.vipr import unpacked_lines
 from services.model.check import violations
 from services.model.errors import quoted
 from services.model.numbers import approximate, to_number
@@ -13,6 +14,7 @@ from services.verify.certificates import check_infeasible, check_ray, rows_used
 from services.verify.evidence import Json, feasible_point, whole_point
 from services.verify.report import Report, require
 from services.verify.trees import check_tree
+from services.verify.vipr import check_vipr
 
 
 def check(problem: Problem, result: Json, report: Report) -> None:
@@ -37,6 +39,13 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         report.checked.append("the solution is optimal, since the model has no objective")
     elif certificate is None:
         report.skip(f"the model is {status}" if status != "optimal" else "no solution is better", no_evidence(result))
+    elif certificate["type"] == "vipr":
+        with report.claim(f"the status {status} is right, by the VIPR proof"):
+            proved = check_vipr(problem, unpacked_lines(certificate["data"]), report.budget)
+            if status == "optimal":
+                require(proved.bound == problem.sign * to_number(result["objective"]), "it shows another bound")
+            else:
+                require(status == "infeasible" and proved.infeasible, "it does not show that")
     elif status == "optimal":
         with report.claim("no solution is better, by the branch-and-bound tree"):
             require(certificate["type"] == "tree", "the certificate is not a tree")
@@ -109,7 +118,11 @@ def _check_conflict(problem: Problem, result: Json, report: Report) -> None:
         return
     conflict, witnesses = set(result["conflict"]), result["conflict_witnesses"]
     rows = [row for row in problem.constraints if row.name in conflict]
-    if result["certificate"] is not None and rows_used(result["certificate"]) <= conflict:
+    if (
+        result["certificate"] is not None
+        and result["certificate"]["type"] != "vipr"
+        and rows_used(result["certificate"]) <= conflict
+    ):
         with report.claim("the rows of the conflict cannot hold together, since the certificate uses no others"):
             require(result["status"] == "infeasible" and len(rows) == len(conflict), "they are not rows of this model")
     else:

@@ -9,6 +9,7 @@ from services.model.budget import Budget
 from services.model.problem import Constraint, Problem
 from services.solve.backend_entrants import backend_entrant, kronecker_entrant
 from services.solve.claims import decide
+from services.solve.portfolio import cutting_entrant
 from services.solve.repair import repair
 from services.solve.search import Search
 from services.solve.tree.exact_search import exact_entrants
@@ -57,7 +58,7 @@ def solve_as_program(incumbent: Incumbent, budget: Budget, *, kronecker_only: bo
     entrants = [kronecker_entrant(as_grid(instance), "highs")] * (kronecker_only or cells <= _KRONECKER_CELLS)
     entrants += [backend_entrant("scip")] * (not kronecker_only and cells <= _BACKEND_CELLS)
     exact_share = 1.0 if cells <= _EXACT_CELLS and not kronecker_only else 0.0
-    verdict = decide(search, [*entrants, *exact_entrants(problem, exact_share)])
+    verdict = decide(search, [*entrants, cutting_entrant(), *exact_entrants(problem, exact_share)])
     incumbent.warnings += findings.warnings
     if verdict.proof is not None and findings.credit is not None:
         incumbent.method = "kronecker" if kronecker_only else findings.credit.method

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field, StrictBool, StrictStr, TypeAdapter
 
-from services.contracts.base import Input, Name, Number, Output, Proof, Result, validated
+from services.contracts.base import Input, Name, Number, Output, Proof, RequiredProof, Result, validated
 from services.contracts.contract import Contract, Example
 from services.formats.trade_csv import read_trade
 from services.limits import MAX_ACCOUNTS, MAX_VARIABLES
@@ -43,6 +43,7 @@ class AllocateOptions(Input):
     method: Literal["auto", "kronecker"] = Field(
         "auto", description="`kronecker` goes straight to the reformulated MIP."
     )
+    proof: RequiredProof = "numerical"
 
 
 class AccountOutcome(Output):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from services.contracts.base import Input, Integer, Name, Number, Output, Result, Status
+from services.contracts.base import Input, Integer, Name, Number, Output, RequiredProof, Result, Status
 from services.contracts.contract import Contract, Example
 from services.contracts.points import check_distinct, check_names
 from services.contracts.problem import ConstraintOutput
@@ -13,6 +13,7 @@ from services.model.problem import Problem
 
 class CornerOptions(Input):
     order: list[Name] = Field([], description="Rows to put first in the normal form, which fixes its permutation T.")
+    proof: RequiredProof = "numerical"
 
 
 class CornerCorrection(Output):

@@ -13,7 +13,7 @@ from pydantic import (
     WrapValidator,
 )
 
-from services.contracts.base import NUMBER_SCHEMA, Input, Integer, Number, Output, Proof, Result, Status
+from services.contracts.base import NUMBER_SCHEMA, Input, Integer, Number, Output, Proof, RequiredProof, Result, Status
 from services.contracts.certificates import Certificate
 from services.contracts.contract import Contract, Example
 from services.contracts.kinds.project import ProjectedCut
@@ -91,6 +91,7 @@ class SolveOptions(Input):
     solutions: SolutionCount | None = Field(
         None, description="List the best N or `all` optimal solutions, or `count` the optimal ones."
     )
+    proof: RequiredProof = "numerical"
 
 
 class ApproximateSolution(Output):
@@ -140,6 +141,10 @@ def _check(problem: Problem, options: SolveOptions) -> None:
     if not 0 <= options.gap <= 1:
         raise InputError("must be a share between 0 and 1, such as 0.01 for 1%", field="options.gap")
     check_start(problem, options.start)
+    if options.proof == "certificate" and options.solutions is not None:
+        raise UnsupportedError(
+            "no certificate covers a list or a count of solutions; ask for 'exact'", field="options.proof"
+        )
     if options.method in ("gomory-young", "integral-basis", "group-augmentation"):
         for name, variable in problem.variables.items():
             if not variable.integer:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field, StrictBool
 
-from services.contracts.base import Input, Name, Number, Output, Result, Status
+from services.contracts.base import Input, Name, Number, Output, RequiredProof, Result, Status
 from services.contracts.contract import Contract, Example
 from services.contracts.points import check_distinct, check_names
 from services.contracts.sample_models import HIKER
@@ -33,6 +33,7 @@ class ValueFunctionOptions(Input):
         [], max_length=_MOST_VECTORS, description="Changes of several rows at once, at which to give the optimum."
     )
     formula: StrictBool = Field(True, description="Look for the closed form and the periods.")
+    proof: RequiredProof = "numerical"
 
 
 class ValueSegment(Output):

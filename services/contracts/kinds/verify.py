@@ -11,12 +11,15 @@ from services.contracts.contract import Contract, Example, contracts, find_contr
 from services.contracts.kinds.allocate import AllocateOptions, TradeProblem
 from services.contracts.problem import AnyProblem
 from services.formats.trade_csv import read_trade
+from services.formats.vipr import looks_like_vipr
 from services.model.errors import InputError
 
 
 class VerifyOptions(Input):
     kind: StrictStr | None = Field(None, description="The kind of the job to check. By default, told from its result.")
-    result: dict[str, Any] = Field(description="Its result, as the API or `--json` gave it.")
+    result: dict[str, Any] | StrictStr = Field(
+        description="Its result, as the API or `--json` gave it. Or else the text of a proof in the VIPR format."
+    )
     options: dict[str, Any] | None = Field(
         None, description="For `allocate`, the job's options. By default, those that the result states."
     )
@@ -24,10 +27,10 @@ class VerifyOptions(Input):
 
 class VerifyResult(Result):
     status: Literal["verified", "partly-verified", "wrong", "unknown"] = Field(
-        "unknown", description="`verified` is valid and complete. `unknown` means that a limit came first."
+        "unknown", description="`verified` is valid and complete. `unknown` means that the check did not finish."
     )
     kind: str | None = Field(None, description="The kind of the job that was checked.")
-    valid: bool = Field(True, description="Nothing that was checked is wrong.")
+    valid: bool | None = Field(None, description="Nothing that was checked is wrong. Null if the check did not finish.")
     complete: bool = Field(False, description="Every claim was checked.")
     checked: list[str] = Field([], description="The claims that were checked, right or wrong.")
     not_checked: list[str] = Field([], description="The other claims, each with the reason.")
@@ -56,6 +59,11 @@ def result_of(document: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
 
 
 def _read(document: object, options: VerifyOptions) -> tuple[Case, list[str]]:
+    if isinstance(options.result, str):
+        if not looks_like_vipr(options.result):
+            raise InputError("must be a JSON object, or a VIPR proof, which begins with VER", field="options.result")
+        problem, warnings = read_model(document, None)
+        return Case("vipr", problem, {"text": options.result}), warnings
     told, given = result_of(options.result)
     try:
         contract = find_contract(options.kind or told)

@@ -8,18 +8,32 @@ leave out dense cuts, so that the new ones stay sparse.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from services.backends.warm_linear import WarmProgram
+from services.compiled.records import Floats, Indices
 from services.cuts.derive import Recipe
 from services.cuts.snapshot import TOLERANCE, Snapshot
 from services.cuts.tableau_rows import MOST_ENTRIES, TableauRows, fractional_sources, rounded_rows
+from services.exact.rational import NOUGHT
+from services.relaxation.simplex.program import WarmSimplex
+from services.relaxation.simplex.state import OPTIMAL
 
 _MOST_SOURCES = 50
-_WORK_PER_ROUND = 400_000
+_WORK_PER_ROUND = 100_000
 _FAR = 1e7
 _DENSE_FAMILIES = ("gomory", "chvatal-gomory", "lift-and-project")
+
+
+@dataclass(slots=True)
+class _Move:
+    """A row in the moving variables. Its sides are set for each source."""
+
+    columns: Indices
+    entries: Floats
+    low: float = 0.0
+    high: float = 0.0
 
 
 def separate(view: Snapshot) -> Iterator[Recipe]:
@@ -32,40 +46,38 @@ def separate(view: Snapshot) -> Iterator[Recipe]:
     moving = np.flatnonzero(view.distance[:width] > TOLERANCE / 100)
     position = np.full(width, -1)
     position[moving] = np.arange(len(moving))
-    program = WarmProgram([0.0] * len(moving), [0.0] * len(moving), dual=False)
+    rows = []
     for place in places.tolist():
         row = view.rows[place]
         inside = position[row.columns] >= 0
-        program.add_row(position[row.columns[inside]].tolist(), (row.entries[inside] / row.norm).tolist(), 0.0, 0.0)
-    norms = view.norms[width + places]
-    loose = np.flatnonzero(view.distance[width + places] > TOLERANCE / 100 * norms)
-    chosen = np.concatenate([moving, width + places[loose]])
-    below = np.clip((view.value - view.lower)[chosen] / view.norms[chosen], 0.0, _FAR)
-    above = np.clip((view.upper - view.value)[chosen] / view.norms[chosen], 0.0, _FAR)
-    slots = loose.tolist()
-    view.budget.spend(len(view.entries) / 2 + 12 * len(places))
-    enough = view.budget.work + _WORK_PER_ROUND
+        rows.append(_Move(position[row.columns[inside]], row.entries[inside]))
+    # Rows without a moving variable would only lengthen every pivot.
+    places, rows = places[[len(row.columns) > 0 for row in rows]], [row for row in rows if len(row.columns)]
+    simplex = WarmSimplex(([NOUGHT] * len(moving), [NOUGHT] * len(moving)), view.whole[moving].tolist(), {}, rows)
+    state, chosen = simplex.state, np.concatenate([moving, width + places])
+    units = np.concatenate([simplex.units, simplex.row_units])
+    is_loose = view.distance[chosen] > TOLERANCE / 100 * view.norms[chosen]
+    below = np.clip((view.value - view.lower)[chosen] / units, 0.0, _FAR) * is_loose
+    above = np.clip((view.upper - view.value)[chosen] / units, 0.0, _FAR) * is_loose
+    view.budget.spend(200 + len(view.entries) / 20 + 4 * len(places))
+    enough, noise = view.budget.work + _WORK_PER_ROUND, state.guides.copy()
     found, weights = [], []
     for source in sources[position[sources] >= 0].tolist():
-        part = view.point[source] % 1
+        part, column = view.point[source] % 1, position[source]
         odds = (1 - part) / part
-        lower, upper = (-np.minimum(below, odds * above)).tolist(), np.minimum(above, odds * below).tolist()
-        for index in range(len(moving)):
-            program.set_bounds(index, lower[index], upper[index])
-        for index, slot in enumerate(slots, len(moving)):
-            program.set_sides(slot, lower[index], upper[index])
-        program.set_bounds(int(position[source]), -1.0, 2.0)
-        program.set_costs([(int(position[source]), -1.0)])
-        view.budget.spend(len(chosen))
-        optimum = program.solve(view.budget)
-        if optimum is not None and -optimum.value < (1 - part) * (1 - 1e-4):
+        state.lower[:], state.upper[:] = -np.minimum(below, odds * above), np.minimum(above, odds * below)
+        state.lower[column], state.upper[column] = -1.0, 2.0
+        state.costs[:], state.guides[:] = 0.0, noise
+        state.costs[column] = state.guides[column] = -1.0
+        view.budget.spend(40 + len(chosen) / 50)
+        if simplex.solve(view.budget) == OPTIMAL and -simplex.value < (1 - part) * (1 - 1e-4):
             found.append(source)
-            weights.append(-optimum.duals / norms)
+            weights.append(-simplex.duals())
         if view.budget.work > enough:
             break
     if found:
         matrix = np.array(weights)
         used = np.flatnonzero(np.abs(matrix).max(axis=0) > 0)
         if 0 < len(used) * width <= MOST_ENTRIES:
-            rows = TableauRows(np.array(found), places[used], matrix[:, used])
-            yield from rounded_rows(view, rows, "lift-and-project", mixed=True)
+            tableau = TableauRows(np.array(found), places[used], matrix[:, used])
+            yield from rounded_rows(view, tableau, "lift-and-project", mixed=True)

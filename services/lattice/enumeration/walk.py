@@ -24,13 +24,12 @@ arrays: a call ends after so many nodes, and the next one carries on.
 # numba supplies the first argument of an intrinsic, which mypy cannot know.
 # mypy: disable-error-code="call-arg, var-annotated"
 
-import hashlib
 import math
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from numba import njit, uint64, uintp
+from numba import uint64, uintp
 
+from services.compiled.kernels import inlined, kernel
 from services.lattice.enumeration.lanes import (
     PRODUCT_ROWS,
     add_products,
@@ -63,16 +62,6 @@ FIELDS = 11
 
 # An odd multiplier with well-spread bits, for the hash of a node.
 _MIXER = 0x9E3779B97F4A7C15
-
-# Without its runtime, numba counts no references to the rows of arrays.
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-_step = njit(inline="always")
-
-
-def _compiled(function: Any) -> Any:
-    """numba's cache notices a change to this file only, so the name that it goes by has a digest of `lanes` too."""
-    function.__qualname__ += "_" + hashlib.sha256(Path(__file__).with_name("lanes.py").read_bytes()).hexdigest()[:8]
-    return njit(**_OPTIONS)(function)
 
 
 class Layout(NamedTuple):
@@ -113,7 +102,7 @@ class Tables(NamedTuple):
     numbers: Any
 
 
-@_compiled
+@kernel
 def advance(
     allowance: int,
     counters: Any,
@@ -159,30 +148,30 @@ def advance(
     counters[LEVEL] = level
 
 
-@_step
+@inlined
 def _field(layout: Layout, level: int, field: int) -> int:
     return (level * FIELDS + field) * layout.span
 
 
-@_step
+@inlined
 def _row(layout: Layout, level: int, node: Any) -> int:
     return (level * layout.slots + int(node)) * layout.stride
 
 
-@_step
+@inlined
 def _limits(tables: Tables, level: int) -> Any:
     """A row of `levels` by value, since the compiler must read an array again after every store."""
     row = tables.levels[level]
     return row[NORM], row[RADIUS], row[MARGIN], row[STRETCH], row[LOWEST], row[HIGHEST], row[GAIN], row[RATE]
 
 
-@_step
+@inlined
 def _drop(layout: Layout, level: int, node: int, fields: Any) -> None:
     """A node of endless length has no child, and is no leaf."""
     fields[uintp(_field(layout, level, LENGTH) + node)] = math.inf
 
 
-@_step
+@inlined
 def _append(fields: Any, at: int, span: int, chosen: Any, values: Any) -> int:
     """Write the five fields of the chosen lanes from a place in the first on. Return how many they are."""
     store(fields, at + PARENT * span, pack(values[PARENT], chosen))
@@ -193,13 +182,13 @@ def _append(fields: Any, at: int, span: int, chosen: Any, values: Any) -> int:
     return count(chosen)
 
 
-@_step
+@inlined
 def _is_candidate(choice: Any, along: Any, length: Any, limits: Any) -> Any:
     is_short = multiply_add(along * along, limits[NORM], length) <= limits[RADIUS]
     return is_short & (choice >= limits[LOWEST]) & (choice <= limits[HIGHEST])
 
 
-@_step
+@inlined
 def _list_children(layout: Layout, tables: Tables, level: int, nodes: int, rows: Any, fields: Any) -> int:
     """List each node's nearest child on either side of its centre. Return how many are short enough."""
     span, start, limits = layout.span, _field(layout, level, 0), _limits(tables, level - 1)
@@ -217,12 +206,12 @@ def _list_children(layout: Layout, tables: Tables, level: int, nodes: int, rows:
     return listed
 
 
-@_step
+@inlined
 def _four(fields: Any, at: int) -> Any:
     return fields[uintp(at)], fields[uintp(at + 1)], fields[uintp(at + 2)], fields[uintp(at + 3)]
 
 
-@_step
+@inlined
 def _rows_of(layout: Layout, level: int, nodes: Any) -> Any:
     return (
         _row(layout, level, nodes[0]),
@@ -232,7 +221,7 @@ def _rows_of(layout: Layout, level: int, nodes: Any) -> Any:
     )
 
 
-@_step
+@inlined
 def _measure_children(layout: Layout, tables: Tables, level: int, first: int, end: int, rows: Any, fields: Any) -> None:
     """Note |u|_1 of the waiting children in a range, four at a time."""
     start, direction = _field(layout, level, WAITING), (level - 1) * layout.stride
@@ -249,7 +238,7 @@ def _measure_children(layout: Layout, tables: Tables, level: int, first: int, en
         store_totals(fields, _field(layout, level, NOTE) + child, (one, two, three, four))
 
 
-@_step
+@inlined
 def _admit_children(
     layout: Layout, tables: Tables, level: int, first: int, end: int, filled: int, fields: Any
 ) -> tuple[int, int]:
@@ -275,7 +264,7 @@ def _admit_children(
     return filled, left
 
 
-@_step
+@inlined
 def _build_rows(layout: Layout, tables: Tables, level: int, nodes: int, rows: Any, fields: Any) -> None:
     start, span = _field(layout, level, 0), layout.span
     for node in range(0, nodes, 4):
@@ -285,7 +274,7 @@ def _build_rows(layout: Layout, tables: Tables, level: int, nodes: int, rows: An
         _step_four(move, layout.centres, layout.centres + level, _four(fields, start + CHOICE * span + node))
 
 
-@_step
+@inlined
 def _step_four(move: Any, first: int, end: int, factors: Any) -> None:
     layout, steps, direction, rows, sources, target = move
     for place in range(first, end, lanes_of(rows)):
@@ -296,7 +285,7 @@ def _step_four(move: Any, first: int, end: int, factors: Any) -> None:
         store(rows, target + 3 * stride + place, multiply_add(step, factors[3], load(rows, sources[3] + place)))
 
 
-@_step
+@inlined
 def _drop_outside(layout: Layout, tables: Tables, level: int, nodes: int, rows: Any, fields: Any) -> None:
     for node in range(nodes):
         vector, largest = _row(layout, level, node) + layout.vector, 0.0
@@ -306,7 +295,7 @@ def _drop_outside(layout: Layout, tables: Tables, level: int, nodes: int, rows: 
             _drop(layout, level, node, fields)
 
 
-@_step
+@inlined
 def _drop_other_shares(layout: Layout, level: int, nodes: int, fields: Any) -> None:
     """A node's share is a hash of its y, so it is the same on every processor and in every order of walking."""
     for node in range(nodes):
@@ -319,7 +308,7 @@ def _drop_other_shares(layout: Layout, level: int, nodes: int, fields: Any) -> N
             _drop(layout, level, node, fields)
 
 
-@_step
+@inlined
 def _read_leaves(layout: Layout, nodes: int, fields: Any, found: Any, leaves: int) -> int:
     for node in range(nodes):
         if fields[_field(layout, 0, LENGTH) + node] < math.inf:
@@ -331,7 +320,7 @@ def _read_leaves(layout: Layout, nodes: int, fields: Any, found: Any, leaves: in
     return leaves
 
 
-@_step
+@inlined
 def _refine(layout: Layout, tables: Tables, level: int, nodes: int, rows: Any, fields: Any, components: Any) -> None:
     """Improve the batch's multipliers, and drop the nodes that fail the test with them."""
     lanes, limits, height = lanes_of(rows), _limits(tables, level), layout.stride - layout.centres

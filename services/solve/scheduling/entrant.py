@@ -1,7 +1,7 @@
 """A method as the scheduler sees it, and how much of the work it is due."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from services.solve.search import Credit, Search, Track, Verdict
 
@@ -11,6 +11,14 @@ _ADVANCING_FACTOR = 3
 _NEAR_END_RATIO = 16
 # Starting a method costs about this much work. It is charged in advance, so that one with a small share starts late.
 _START_WORK = 20_000
+# Once the leading back end has had this much work, first guesses count for less, and `late_share` takes over.
+_LATE_WORK = 2_500_000
+
+# The order of the openings. Exact branching takes two stages.
+FIRST, FAVOURITE, OUTSIDER, CUTTING, BACKENDS = 0, 2, 3, 4, 5
+# The share and the opening, in units of work, of the method that suits a model best, and of one that just might.
+_FAVOURITE_SHARE, _FAVOURITE_OPENING = 16.0, 400_000
+_OUTSIDER_SHARE, _OUTSIDER_OPENING = 0.15, 60_000
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,7 @@ class Entrant:
 
     With a `share` of zero it is a reserve, which runs only once the back ends have failed. An `exact` entrant
     takes no back end's word. A `scalable` one can use several threads. A `heuristic` one only finds points.
+    Once only exact entrants are left, each has at least its `reserve_share`.
     """
 
     credit: Credit
@@ -29,6 +38,16 @@ class Entrant:
     exact: bool = False
     scalable: bool = False
     heuristic: bool = False
+    late_share: float = 0.0
+    reserve_share: float = 1.0
+
+
+def as_favourite(entrant: Entrant) -> Entrant:
+    return replace(entrant, share=_FAVOURITE_SHARE, opening=_FAVOURITE_OPENING, stage=FAVOURITE)
+
+
+def as_outsider(entrant: Entrant) -> Entrant:
+    return replace(entrant, share=_OUTSIDER_SHARE, opening=_OUTSIDER_OPENING, stage=OUTSIDER)
 
 
 @dataclass(eq=False)
@@ -57,7 +76,8 @@ class Account:
         advancing = self.work < 2 * self.track.gained_at or (
             expected is not None and expected < _NEAR_END_RATIO * self.work
         )
-        share = self.share * (_ADVANCING_FACTOR if advancing else 1)
+        share = max(self.share, self.entrant.late_share) if self.charged > _LATE_WORK else self.share
+        share *= _ADVANCING_FACTOR if advancing else 1
         self.charged += max(0.0, self.work - max(before, self.entrant.opening)) / share
 
 

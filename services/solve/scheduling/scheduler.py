@@ -59,9 +59,9 @@ class Scheduler:
         return None
 
     def turn_exact(self) -> None:
-        """End the entrants that take a back end's word, and give all others, reserves too, equal shares from now on."""
+        """End the entrants that take a back end's word, and let all others, reserves too, begin level."""
         for account in list(self._accounts):
-            account.share, account.charged = 1.0, 0.0
+            account.share, account.charged = max(account.share, account.entrant.reserve_share), 0.0
             if not account.entrant.exact:
                 self._remove(account)
 

@@ -17,6 +17,8 @@ _PLAIN_FIRST_WORK = 16_000
 _LATTICE_RATIO = 3
 # The tableau over a reduced basis is dense, and too slow to pivot with more integers than this.
 _LARGEST_LATTICE = 120
+# As reserves beside branch-and-cut, which has 1, exact pivots are for the few models that defeat floats.
+_RESERVE_SHARE = 0.1
 
 _PLAIN = Credit("branch-and-bound", "branching in exact arithmetic settled the model first")
 _LATTICE = Credit("branch-and-bound", "the exact search branched on a reduced basis of the integer points")
@@ -34,12 +36,26 @@ def exact_search(search: Search, plain_first: float = _PLAIN_FIRST_WORK) -> Verd
 def exact_entrants(problem: Problem, share: float, opening: float = 0.0, stage: int = 0) -> list[Entrant]:
     """The ways of branching that suit a model, which divide `share` and `opening` between them."""
     if not _suits_lattice(problem):
-        return [Entrant(_PLAIN, branch_and_bound, share, opening, stage, exact=True)]
+        return [Entrant(_PLAIN, branch_and_bound, share, opening, stage, exact=True, reserve_share=_RESERVE_SHARE)]
     part = 1 / (1 + _LATTICE_RATIO)
     return [
-        Entrant(_PLAIN, branch_and_bound, share * part, min(opening, _PLAIN_FIRST_WORK), stage, exact=True),
         Entrant(
-            _LATTICE, _lattice_branching, share * (1 - part), max(opening - _PLAIN_FIRST_WORK, 0), stage + 1, exact=True
+            _PLAIN,
+            branch_and_bound,
+            share * part,
+            min(opening, _PLAIN_FIRST_WORK),
+            stage,
+            exact=True,
+            reserve_share=_RESERVE_SHARE,
+        ),
+        Entrant(
+            _LATTICE,
+            _lattice_branching,
+            share * (1 - part),
+            max(opening - _PLAIN_FIRST_WORK, 0),
+            stage + 1,
+            exact=True,
+            reserve_share=_RESERVE_SHARE,
         ),
     ]
 

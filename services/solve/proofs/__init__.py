@@ -1,0 +1,1 @@
+"""Proofs of optimality and infeasibility, written step by step in the VIPR format."""
