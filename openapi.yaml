@@ -948,6 +948,12 @@ components:
           description: '`kronecker` goes straight to the reformulated MIP.'
           enum: [auto, kronecker]
           type: string
+        proof:
+          default: numerical
+          description: The least that must back a claim of optimal, infeasible or unbounded. Short of it the status is `feasible`
+            or `unknown`, with a bound that is itself proved.
+          enum: [certificate, exact, numerical]
+          type: string
       title: AllocateOptions
       type: object
     AllocateRequest:
@@ -1281,6 +1287,12 @@ components:
           description: Rows to put first in the normal form, which fixes its permutation T.
           items: {maxLength: 1000, minLength: 1, type: string}
           type: array
+        proof:
+          default: numerical
+          description: The least that must back a claim of optimal, infeasible or unbounded. Short of it the status is `feasible`
+            or `unknown`, with a bound that is itself proved.
+          enum: [certificate, exact, numerical]
+          type: string
       title: CornerOptions
       type: object
     CornerRequest:
@@ -1551,7 +1563,7 @@ components:
           - items:
               enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow,
                 flow-cover, lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
-                mir, zero-half, chvatal-gomory, gomory, lift-and-project, congruence]
+                mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, congruence]
               type: string
             minItems: 1
             type: array
@@ -1751,7 +1763,7 @@ components:
           description: The separator that found it.
           enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow, flow-cover,
             lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
-            mir, zero-half, chvatal-gomory, gomory, lift-and-project, congruence]
+            mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, congruence]
           type: string
         number: {description: 'Its place in the order of derivation, over `cuts` and `lemmas` together.', type: integer}
         round: {description: The round in which it was found., type: integer}
@@ -3354,7 +3366,8 @@ components:
           anyOf:
           - discriminator:
               mapping: {farkas: '#/components/schemas/FarkasCertificate', lattice: '#/components/schemas/LatticeCertificate',
-                ray: '#/components/schemas/RayCertificate', rounding: '#/components/schemas/RoundingCertificate', tree: '#/components/schemas/TreeCertificate'}
+                ray: '#/components/schemas/RayCertificate', rounding: '#/components/schemas/RoundingCertificate', tree: '#/components/schemas/TreeCertificate',
+                vipr: '#/components/schemas/ViprCertificate'}
               propertyName: type
             oneOf:
             - {$ref: '#/components/schemas/FarkasCertificate'}
@@ -3362,6 +3375,7 @@ components:
             - {$ref: '#/components/schemas/RayCertificate'}
             - {$ref: '#/components/schemas/TreeCertificate'}
             - {$ref: '#/components/schemas/LatticeCertificate'}
+            - {$ref: '#/components/schemas/ViprCertificate'}
           - {type: 'null'}
           default: null
           description: Why the equations have no integer solution.
@@ -3592,6 +3606,12 @@ components:
           - {type: 'null'}
           default: null
           description: List the best N or `all` optimal solutions, or `count` the optimal ones.
+        proof:
+          default: numerical
+          description: The least that must back a claim of optimal, infeasible or unbounded. Short of it the status is `feasible`
+            or `unknown`, with a bound that is itself proved.
+          enum: [certificate, exact, numerical]
+          type: string
       title: SolveOptions
       type: object
     SolveRequest:
@@ -3699,7 +3719,10 @@ components:
         solutions:
           anyOf:
           - items:
-              additionalProperties: {$ref: '#/components/schemas/Number'}
+              additionalProperties:
+                description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out:
+                  an integer when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
+                type: [number, string]
               type: object
             type: array
           - {type: 'null'}
@@ -3747,7 +3770,8 @@ components:
           anyOf:
           - discriminator:
               mapping: {farkas: '#/components/schemas/FarkasCertificate', lattice: '#/components/schemas/LatticeCertificate',
-                ray: '#/components/schemas/RayCertificate', rounding: '#/components/schemas/RoundingCertificate', tree: '#/components/schemas/TreeCertificate'}
+                ray: '#/components/schemas/RayCertificate', rounding: '#/components/schemas/RoundingCertificate', tree: '#/components/schemas/TreeCertificate',
+                vipr: '#/components/schemas/ViprCertificate'}
               propertyName: type
             oneOf:
             - {$ref: '#/components/schemas/FarkasCertificate'}
@@ -3755,6 +3779,7 @@ components:
             - {$ref: '#/components/schemas/RayCertificate'}
             - {$ref: '#/components/schemas/TreeCertificate'}
             - {$ref: '#/components/schemas/LatticeCertificate'}
+            - {$ref: '#/components/schemas/ViprCertificate'}
           - {type: 'null'}
           default: null
         tree:
@@ -4010,6 +4035,12 @@ components:
           maxItems: 10000
           type: array
         formula: {default: true, description: Look for the closed form and the periods., type: boolean}
+        proof:
+          default: numerical
+          description: The least that must back a claim of optimal, infeasible or unbounded. Short of it the status is `feasible`
+            or `unknown`, with a bound that is itself proved.
+          enum: [certificate, exact, numerical]
+          type: string
       title: ValueFunctionOptions
       type: object
     ValueFunctionRequest:
@@ -4272,7 +4303,11 @@ components:
           - {type: 'null'}
           default: null
           description: The kind of the job to check. By default, told from its result.
-        result: {additionalProperties: true, description: 'Its result, as the API or `--json` gave it.', type: object}
+        result:
+          anyOf:
+          - {additionalProperties: true, type: object}
+          - {type: string}
+          description: Its result, as the API or `--json` gave it. Or else the text of a proof in the VIPR format.
         options:
           anyOf:
           - {additionalProperties: true, type: object}
@@ -4331,7 +4366,7 @@ components:
           type: array
         status:
           default: unknown
-          description: '`verified` is valid and complete. `unknown` means that a limit came first.'
+          description: '`verified` is valid and complete. `unknown` means that the check did not finish.'
           enum: [verified, partly-verified, wrong, unknown]
           type: string
         kind:
@@ -4340,7 +4375,12 @@ components:
           - {type: 'null'}
           default: null
           description: The kind of the job that was checked.
-        valid: {default: true, description: Nothing that was checked is wrong., type: boolean}
+        valid:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: Nothing that was checked is wrong. Null if the check did not finish.
         complete: {default: false, description: Every claim was checked., type: boolean}
         checked:
           default: []
@@ -4358,6 +4398,16 @@ components:
           items: {type: string}
           type: array
       title: VerifyResult
+      type: object
+    ViprCertificate:
+      description: A proof in the VIPR format. The artifact `proof.vipr` is the same as plain text.
+      properties:
+        type: {const: vipr, type: string}
+        steps: {type: integer}
+        size: {description: The bytes of the text., type: integer}
+        data: {description: 'The text, compressed with gzip and then encoded in base64.', type: string}
+      required: [type, steps, size, data]
+      title: ViprCertificate
       type: object
     Webhook:
       additionalProperties: false

@@ -25,7 +25,8 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A function that only compiled code calls."""
-    return cast(Function, _without_literals(njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)))
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return cast(Function, _without_literals(njit(**options)(function)))
 
 
 def inlined(function: Function) -> Function:

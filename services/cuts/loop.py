@@ -43,7 +43,7 @@ class CutOptions:
 
     families: Collection[str] = FAMILIES
     rounds: int | None = None
-    effort: float = 10.0
+    effort: float = 5.0
     acceptable: Callable[[CutRow], bool] = lambda _cut: True
     for_search: bool = False
 

@@ -71,7 +71,7 @@ def findings(problem: Problem, loop: CutLoop, point: Point | None = None) -> Fin
     model = loop.model
     bounds = [row for row in model.rows[model.given :] if row.derivation and row.derivation.rule == "bound"]
     latest = {(column, row.terms[column] > 0): row for row in bounds for column in row.terms if model.integer[column]}
-    shown = {*loop.kept, *latest.values()} - (set(bounds) - set(latest.values()))
+    shown = {*_holding_up(loop, point), *latest.values()} - (set(bounds) - set(latest.values()))
     roots = [*shown, *bounds, *(model.rows[number] for number in (loop.best.multipliers if loop.best else ()))]
     quotients = _quotients(problem, model.problem)
     cuts: list[Cut] = []
@@ -88,6 +88,13 @@ def findings(problem: Problem, loop: CutLoop, point: Point | None = None) -> Fin
         None if loop.best is None else _by_name(model, loop.best.multipliers),
         loop.best is not None and loop.best.value is None,
     )
+
+
+def _holding_up(loop: CutLoop, point: Point | None) -> list[CutRow]:
+    """The cuts that the bound rests on. Any other only slows a solver down, unless no cut has raised the bound."""
+    if point is not None or loop.first is None or loop.best is None or loop.best.value == loop.first.value:
+        return loop.kept
+    return [cut for cut in loop.kept if cut.number in loop.best.multipliers]
 
 
 def strengthened(problem: Problem, cuts: Iterable[Cut]) -> Problem:

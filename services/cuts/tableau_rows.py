@@ -18,7 +18,10 @@ _LEAST_FRACTION = 0.005
 
 @dataclass(frozen=True, slots=True)
 class TableauRows:
-    """Row i of `weights`, over the rows at `places`, gives `sources[i]` the coefficient 1."""
+    """Row i of `weights`, over the rows at `places`, gives `sources[i]` the coefficient 1.
+
+    In a sum of such rows all basic integers have whole coefficients.
+    """
 
     sources: Indices
     places: Indices

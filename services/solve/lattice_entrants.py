@@ -16,6 +16,7 @@ from services.solve.search import Credit, Search, Verdict
 from services.structure.core import HARD_BITS, LARGEST_CORE, NOTABLE_BITS, Core
 from services.structure.outline import Outline
 from services.structure.reading import Structure
+from services.structure.symmetry import without_symmetry
 from services.structure.tables import Grid
 
 # Enumeration finds a point of a table with up to so many cells sooner than a back end does over its basis.
@@ -90,7 +91,7 @@ def _described(table: Grid) -> str:
 def _enumeration_of(core: Core, solve_part: PartSolver) -> Entrant:
     def run(search: Search) -> Verdict:
         try:
-            return optimise(search, core.outline, solve_part)
+            return optimise(search, without_symmetry(core.outline, search.budget), solve_part)
         except NotEnumerableError:
             return Verdict(None)
 

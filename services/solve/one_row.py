@@ -4,6 +4,7 @@ Bit t of a number says that some choice of the items so far weighs t, and one sh
 at once (Bellman's recursion, with the word parallelism of Pisinger, "Dynamic Programming on the Word RAM"). Small
 whole costs, such as one for each item, get a bitset each. We depart from the source in raising the greatest cost
 step by step, since the fewest items are usually very few, and in keeping only some bitsets for the way back.
+Where the items are few and heavy, `two_halves` is quicker, and takes over.
 """
 
 import math
@@ -16,6 +17,7 @@ from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.model.problem import Problem, evaluate
 from services.solve.search import Search, Verdict
+from services.solve.two_halves import cheapest_by_halves, halves_work
 
 # The bitsets that are kept at one time may take this many bits, which is 400 MB.
 _MOST_BITS = 3_200_000_000
@@ -74,7 +76,16 @@ def as_knapsack(problem: Problem) -> Knapsack | None:
     return Knapsack(origin, sorted(items, key=lambda item: item.weight), least, most, unit)
 
 
-def fits_memory(knapsack: Knapsack, layers: int = 1) -> bool:
+def is_tractable(knapsack: Knapsack) -> bool:
+    return _fits_memory(knapsack, 1) or _halves_work(knapsack) < math.inf
+
+
+def _halves_work(knapsack: Knapsack) -> float:
+    has_range_of_costs = knapsack.least < knapsack.most and any(item.cost for item in knapsack.items)
+    return halves_work([item.weight for item in knapsack.items], needs_range_of_costs=has_range_of_costs)
+
+
+def _fits_memory(knapsack: Knapsack, layers: int) -> bool:
     return 2 * (math.isqrt(len(knapsack.items)) + 2) * layers * knapsack.most <= _MOST_BITS
 
 
@@ -88,9 +99,14 @@ def solve_knapsack(search: Search, knapsack: Knapsack) -> Verdict:
         limit = min(floor + step - 1, dearest)
         if search.findings.closed:
             break
-        if not fits_memory(knapsack, limit + 1):
+        bitset_work = len(knapsack.items) * (limit + 1) * (3 + knapsack.most // _BITS_PER_WORK)
+        if _halves_work(knapsack) < (bitset_work if _fits_memory(knapsack, limit + 1) else math.inf):
+            chosen, limit = _by_halves(knapsack, search.budget), dearest
+        elif _fits_memory(knapsack, limit + 1):
+            chosen = _cheapest(knapsack, floor, limit, search.budget)
+        else:
             return Verdict(None)
-        if (chosen := _cheapest(knapsack, floor, limit, search.budget)) is not None:
+        if chosen is not None:
             point = dict(knapsack.origin)
             for item in chosen:
                 point[item.name] += item.steps
@@ -99,6 +115,12 @@ def solve_knapsack(search: Search, knapsack: Knapsack) -> Verdict:
             break
         floor, step = limit + 1, 2 * step
     return Verdict("exact")
+
+
+def _by_halves(knapsack: Knapsack, budget: Budget) -> list[_Item] | None:
+    weights, costs = [item.weight for item in knapsack.items], [item.cost for item in knapsack.items]
+    positions = cheapest_by_halves(weights, costs, knapsack.least, knapsack.most, budget)
+    return None if positions is None else [knapsack.items[position] for position in positions]
 
 
 def _least_cost(knapsack: Knapsack) -> int:

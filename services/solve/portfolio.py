@@ -4,10 +4,12 @@ These are guesses. The scheduler corrects them by each method's progress, and a 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from services.backends.mip import TITLES, Backend
+from services.model.budget import Stopped
 from services.model.problem import Problem
 from services.model.rounding import crossed_sides, rounded
 from services.solve.backend_entrants import backend_entrant
@@ -15,14 +17,16 @@ from services.solve.branch_and_cut.search import branch_and_cut
 from services.solve.by_levels.optimising import optimise
 from services.solve.claims import ask_backend, decide
 from services.solve.lattice_entrants import LARGEST_ENUMERATED_TABLE, descent_entrant, lattice_entrants
-from services.solve.one_row import as_knapsack, fits_memory, solve_knapsack
+from services.solve.one_row import as_knapsack, is_tractable, solve_knapsack
 from services.solve.presolving import through_presolve
 from services.solve.scheduling.entrant import BACKENDS, CUTTING, FIRST, Entrant, as_favourite
 from services.solve.search import Credit, Search, Verdict
 from services.solve.tree.branch_and_bound import branch_and_bound
+from services.solve.tree.divisibility import divisibility_tree
 from services.solve.tree.exact_search import exact_entrants
 from services.structure.core import HARD_BITS, whole_outline
 from services.structure.reading import Structure, read_structure, weighted_table
+from services.structure.symmetry import without_symmetry
 
 # A model of this size is often solved exactly, with a certificate, before a back end has warmed up.
 _SMALL_VARIABLES = 50
@@ -58,7 +62,14 @@ def solve_automatically(search: Search, *, certify: bool = False, backend: Backe
     """Presolve any model, and schedule all that suits each of its blocks. `backend` is the only one to use."""
 
     def solve_block(block: Search) -> Verdict:
-        return decide(block, _entrants(block, backend))
+        is_tiny = len(block.problem.variables) <= _TINY_VARIABLES
+        structure = Structure(None, None) if is_tiny else read_structure(block.problem, block.budget)
+        verdict = decide(block, _entrants(block, structure, backend))
+        if certify and structure.core is not None and verdict.proof is not None and verdict.certificate is None:
+            with suppress(Stopped):  # the answer stands without its certificate
+                tree = divisibility_tree(block, structure.core.outline)
+                return verdict if tree is None else Verdict("certificate", tree)
+        return verdict
 
     problem = search.problem
     if len(problem.integers) > LARGEST_ENUMERATED_TABLE and weighted_table(problem):
@@ -77,10 +88,9 @@ def solve_part(search: Search) -> Verdict:
         search.budget.threads = threads
 
 
-def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
+def _entrants(search: Search, structure: Structure, only: Backend | None) -> list[Entrant]:
     problem = search.problem
     size = len(problem.variables)
-    structure = Structure(None, None) if size <= _TINY_VARIABLES else read_structure(problem, search.budget)
     is_hard = structure.bits >= HARD_BITS
     if size > _SMALL_VARIABLES or problem.nonzeros > _SMALL_NONZEROS:
         exact = exact_entrants(problem, _EXACT_SHARE if size <= _LARGEST_FOR_EXACT_SHARE else 0.0)
@@ -108,9 +118,9 @@ def _entrants(search: Search, only: Backend | None) -> list[Entrant]:
 
 def _knapsack_entrants(problem: Problem) -> list[Entrant]:
     knapsack = as_knapsack(problem)
-    if knapsack is None or not fits_memory(knapsack):
+    if knapsack is None or not is_tractable(knapsack):
         return []
-    credit = Credit("dynamic-programming", "the model is one row, whose reachable totals fit in bitsets")
+    credit = Credit("dynamic-programming", "the model is one row, whose reachable totals can be listed")
     entrant = Entrant(credit, partial(solve_knapsack, knapsack=knapsack), _KNAPSACK_SHARE, exact=True)
     return [as_favourite(entrant) if problem.objective else entrant]
 
@@ -138,7 +148,7 @@ def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
 def enumerate_all_integers(search: Search) -> Verdict:
     """Enumeration on a presolved model, whether or not it has narrow rows."""
     outline, credit = whole_outline(search.problem, search.budget), Credit("enumeration")
-    run = partial(optimise, outline=outline, solve_part=solve_part)
+    run = partial(optimise, outline=without_symmetry(outline, search.budget), solve_part=solve_part)
     if not any(goal.program.objective and goal.program.constraints for goal in outline.goals):
         return run(search)
     rising = as_favourite(Entrant(credit, run, 0.0, exact=True, scalable=True))

@@ -37,8 +37,11 @@ class Centre:
 class Goal:
     """`program` is a minimisation in which the variables named `forms` stand for forms, and take integer values.
 
-    `least` is a bound on its cost, or None if there is none. Only a goal with a bound has `centres`.
+    `least` is a bound on its cost, or None if there is none. Only a goal with a bound has `centres`. It
+    `is_raised` if that bound is above the linear program's, since the forms are whole.
     """
+
+    is_raised = False
 
     def __init__(self, program: Problem, forms: Sequence[str], budget: Budget) -> None:
         self.program, self.forms = program, forms
@@ -75,7 +78,7 @@ class Goal:
             self.feasible = all(gaps)
             if not gaps or not self.feasible:
                 return
-            least += max(map(min, gaps))
+            least, self.is_raised = least + max(map(min, gaps)), True
 
     def _centre(self, form: str, values: Range, least: Fraction, budget: Budget) -> Centre:
         lower, upper = values

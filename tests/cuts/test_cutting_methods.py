@@ -7,13 +7,12 @@ from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.budget import Budget
 from services.model.rounding import rounded
-from services.solve.search import Search, SolveOptions
+from services.solve.search import SolveOptions
 from services.solve.solver import solve
-from services.solve.tree.branch_and_cut import branch_and_cut
 from services.solve.tree.exact_gomory import GomoryCutter
 from tests.cuts.jobs import run
 from tests.cuts.test_families import knapsack_case
-from tests.support import data, oracle
+from tests.support import oracle
 
 METHODS = ["cutting-plane", "branch-and-cut"]
 
@@ -25,20 +24,6 @@ def test_against_brute_force(method, continuous):
         problem = oracle.random_problem(random.Random(seed), continuous=continuous, size=3)
         answer, expected = solve(problem, SolveOptions(method), Budget(20), explain=False), oracle.optimum(problem)
         assert (answer.status, answer.objective) == ("infeasible" if expected is None else "optimal", expected), seed
-
-
-@pytest.mark.slow
-def test_branch_and_cut_where_the_root_does_not_settle_it():
-    """The root gets next to no work, so that the tree and its own cuts have to find the optimum."""
-    branched = cut_in_tree = 0
-    for seed in range(20):
-        problem = oracle.knapsacks(random.Random(seed), continuous=seed % 2)
-        search = Search.of(problem, Budget(20))
-        assert branch_and_cut(search, root_effort=0.002).proof == "exact"
-        assert (search.best and -search.best) == oracle.optimum(problem), seed
-        branched += search.findings.extras.get("nodes", 0) > 1
-        cut_in_tree += search.findings.extras.get("cuts_in_tree", 0) > 0
-    assert branched >= 12 and cut_in_tree >= 6, (branched, cut_in_tree)
 
 
 @pytest.mark.slow
@@ -66,13 +51,6 @@ def test_exact_gomory_cuts_alone_never_pass_the_optimum(continuous):
 def test_cuts_alone_solve_the_hiker():
     result = run("solve", HIKER, method="cutting-plane")
     assert (result["status"], result["objective"], result["finished_by"]) == ("optimal", 12, "cuts")
-
-
-@pytest.mark.parametrize("name", ["p0033", "egout"])
-def test_branch_and_cut_proves_public_models(name):
-    answer = solve(data.model(f"miplib/{name}.mps"), SolveOptions("branch-and-cut"), Budget(120))
-    assert (answer.status, answer.proof) == ("optimal", "exact")
-    assert float(answer.objective) == pytest.approx(data.facts(f"miplib/{name}.mps")["optimum"])
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -152,6 +152,8 @@ def test_verify_takes_files_a_request_or_a_job(cluster, folder):
         assert (done.returncode, done.stdout.split(":")[0]) == (0, "verified")
     forged = sublattice("verify", "hiker.lp", "forged.json", cwd=folder)
     assert (forged.returncode, "violates row 'volume' by 21" in forged.stdout) == (1, True)
+    unread = sublattice("verify", "hiker.lp", "forged.json", "--seconds", "1e-9", "--json", cwd=folder)
+    assert (unread.returncode, json.loads(unread.stdout)["valid"]) == (1, None)
 
 
 def test_another_solvers_solution_maps_back_to_the_original_variables(folder):

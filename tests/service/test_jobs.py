@@ -2,6 +2,7 @@ import gzip
 import json
 import random
 from contextlib import suppress
+from fractions import Fraction
 
 import psutil
 import pytest
@@ -198,6 +199,27 @@ def is_alive(process):
 def test_a_time_limit_is_a_success_with_the_best_answer(cluster):
     result = cluster.result(endless(seconds=1.5))
     assert (result["status"], result["stopped_by"]) == ("feasible", "time")
+
+
+def test_a_cancel_keeps_the_best_point_of_highs_and_a_gap_ends_with_its_bound(cluster):
+    request = {**endless(), "options": {"method": "ortools", "backend": "highs"}}
+    job_id = cluster.submit(request)
+    eventually(lambda: (cluster.job(job_id).get("progress") or {}).get("objective") is not None)
+    assert cluster.http.post(f"/v1/jobs/{job_id}/cancel").is_success
+    result = cluster.job(job_id, wait=60)["result"]
+    assert (result["status"], result["stopped_by"], result["backend"]) == ("feasible", "cancel", "highs")
+    request["problem"] = {**request["problem"], "constant": 10**5}
+    result = cluster.result({**request, "options": {**request["options"], "gap": "0.01"}})
+    assert (result["status"], result["stopped_by"]) == ("feasible", None)
+    assert 0.99 * result["objective"] <= Fraction(result["bound"]) < result["objective"]
+
+
+def test_a_proof_is_an_artifact_that_verify_takes_back(cluster):
+    job = cluster.job(cluster.submit({**QUICK, "options": {"proof": "certificate"}}), wait=60)
+    proof = cluster.http.get(f"/v1/jobs/{job['id']}/artifacts/proof.vipr").content
+    files = {"file": ("hiker.lp", TEXT), "result": ("proof.vipr.gz", gzip.compress(proof))}
+    result = cluster.http.post("/v1/jobs?kind=verify&wait=60", files=files).json()["result"]
+    assert (result["status"], result["checked"][0]) == ("verified", "the optimum is 12")
 
 
 def test_a_memory_limit_ends_the_job_and_not_the_worker(cluster):

@@ -3,7 +3,9 @@
 import gzip
 import http.client
 import json
+import os
 import resource
+import time
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
@@ -104,6 +106,24 @@ def test_a_result_that_would_be_too_large_stops_the_job(monkeypatch):
     process.run(job, json.dumps(QUICK).encode(), Limits(seconds=60, memory_mb=2048, threads=1), lambda _: "continue")
     process.close()
     assert job.answer.summary == {"status": "unknown", "stopped_by": "size"}
+
+
+def test_the_memory_limit_counts_helper_processes(monkeypatch):
+    def with_a_greedy_helper(*_arguments):
+        _hoard = b"x" * 200 * 2**20 if os.fork() == 0 else b""
+        time.sleep(60)
+
+    monkeypatch.setattr("services.handlers.solve.handle", with_a_greedy_helper)
+    job, process, family = Run("solve", []), SolverProcess(), set()
+    before = set(psutil.Process().children(recursive=True))
+
+    def watch(_run):
+        family.update(set(psutil.Process().children(recursive=True)) - before)
+        return "continue"
+
+    process.run(job, json.dumps(QUICK).encode(), Limits(seconds=30, memory_mb=100, threads=2), watch)
+    assert (job.answer.summary["stopped_by"], len(family)) == ("memory", 2)
+    eventually(lambda: not any(one.is_running() and one.status() != psutil.STATUS_ZOMBIE for one in family))
 
 
 @pytest.mark.parametrize(

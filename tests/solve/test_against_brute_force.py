@@ -76,7 +76,7 @@ def test_auto_is_right_whichever_method_wins():
         ):
             check(problem, answer := solve(problem, budget=Budget(20)), expected)
             winners[answer.method] += 1
-    assert min(winners[method] for method in ("enumeration", "ortools", "branch-and-bound")) >= 5, winners
+    assert min(winners[method] for method in ("enumeration", "branch-and-cut", "branch-and-bound")) >= 5, winners
 
 
 @pytest.mark.slow

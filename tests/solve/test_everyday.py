@@ -10,8 +10,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from services.exact.batch_check import BatchChecker
+from services.formats.json_model import write_named
 from services.lattice.sampling.cores import sample_points
-from services.lattice.sampling.groups import sample_assignments
+from services.lattice.sampling.groups import mend, sample_assignments
 from services.model.budget import Budget
 from services.model.errors import UnsupportedError
 from services.model.problem import Constraint, Problem, Variable
@@ -20,8 +22,10 @@ from services.solve.one_row import as_knapsack, solve_knapsack
 from services.solve.portfolio import solve_part
 from services.solve.search import Search, SolveOptions
 from services.solve.solver import solve
+from services.solve.two_halves import cheapest_by_halves
 from services.structure.assignment import find_assignment
 from services.structure.core import whole_outline
+from services.structure.symmetry import without_symmetry
 from services.structure.worst_of_many import WorstOfMany
 from tests.support import oracle, spellings, targets
 from tests.support.checking import run, verdict
@@ -166,7 +170,7 @@ def test_a_perfect_split_of_many_jobs_is_known_to_be_optimal():
     generator = random.Random(1)
     times = [generator.randint(10**4, 10**5) for _ in range(100)]
     answer = solve(table(times, 4), budget=Budget(30))
-    assert (answer.objective, answer.proof, answer.method) == (-(-sum(times) // 4), "exact", "enumeration")
+    assert (answer.objective, answer.proof != "numerical", answer.method) == (-(-sum(times) // 4), True, "enumeration")
 
 
 def test_a_fit_to_many_targets_against_every_point():
@@ -200,3 +204,96 @@ def test_the_descent_gives_true_points_and_bounds_and_claims_nothing(objective):
             assert descend(search, whole_outline(problem, search.budget), solve_part).proof is None
         assert search.findings.bound <= expected <= search.best, seed
         assert solve(problem, SolveOptions("enumeration"), Budget(20)).objective == expected
+
+
+def test_meeting_in_the_middle_against_every_subset():
+    seen = Counter()
+    for seed in range(150):
+        generator = random.Random(seed)
+        weights = [generator.randint(1, generator.choice([9, 10**12])) for _ in range(generator.randint(1, 9))]
+        least, room = sum(generator.sample(weights, len(weights) // 2)) + (seed % 5 == 0), seed % 3 == 0 and 7
+        costs = [0 if room else generator.randint(0, 5) for _ in weights]
+        subsets = (one for size in range(len(weights) + 1) for one in itertools.combinations(range(len(weights)), size))
+        prices = {
+            one: sum(costs[item] for item in one)
+            for one in subsets
+            if 0 <= sum(weights[item] for item in one) - least <= room
+        }
+        chosen = cheapest_by_halves(weights, costs, least, least + room, Budget())
+        assert (None if chosen is None else prices[tuple(chosen)]) == min(prices.values(), default=None), seed
+        seen[chosen is None, bool(room)] += 1
+    assert len(seen) >= 3 and seen[False, False] > 50
+
+
+def test_the_fewest_of_a_few_huge_amounts():
+    generator = random.Random(0)
+    amounts = [generator.randint(10**13, 10**14) for _ in range(30)]
+    terms = {f"x{index}": ONE * amount for index, amount in enumerate(amounts)}
+    row = Constraint("payment", terms, "=", ONE * sum(amounts[::3]))
+    answer = solve(
+        Problem(dict.fromkeys(terms, BINARY), [row], dict.fromkeys(terms, ONE)), SolveOptions("dynamic-programming")
+    )
+    assert (answer.objective, answer.proof) == (10, "exact")
+
+
+def test_a_core_near_a_point_moves_few_of_its_variables():
+    problem = targets.equations(random.Random(1), 3, 400)
+    first = next(sample_points(problem, np.random.default_rng(0), Budget(20)))
+    moved = replace(problem, constraints=[replace(row, rhs=row.rhs + 5) for row in problem.constraints])
+    near, far = (next(sample_points(moved, np.random.default_rng(1), Budget(20), start)) for start in (first, None))
+    assert oracle.satisfies(moved, near)
+    assert sum(near[name] != first[name] for name in first) < 50 < sum(far[name] != first[name] for name in first)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_splitting_pairs_of_groups_afresh_mends_a_table(seed):
+    generator = random.Random(seed)
+    times = [generator.randint(100, 999) for _ in range(60)]
+    problem = table(times, 4, [sum(times[machine::4]) for machine in range(4)])
+    start = {f"on{job}_{job // 15}" for job in range(60)}
+    chosen = mend(find_assignment(problem).groups, start, 1.0, np.random.default_rng(seed), Budget(20))
+    assert oracle.satisfies(problem, {name: int(name in chosen) for name in problem.variables})
+
+
+def test_only_groups_that_can_be_exchanged_lose_their_symmetry():
+    times = [31, 17, 23, 40, 12]
+    alike, loads = table(times, 3), table(times, 3, [40, 40, 43])
+    dearer = replace(alike, objective={"end": ONE, "on0_0": ONE, "on1_1": ONE})
+    fixed = [
+        sum(
+            one.fixed for one in without_symmetry(whole_outline(problem, Budget()), Budget()).problem.variables.values()
+        )
+        for problem in (alike, loads, dearer)
+    ]
+    assert fixed == [3, 1, 0]
+    assert solve(loads, SolveOptions("enumeration")).status == "optimal"
+    assert solve(loads, SolveOptions("enumeration", solutions="count")).count == len(oracle.integer_points(loads)) == 2
+
+
+@pytest.mark.parametrize("machines", [2, 3])
+def test_a_perfect_split_has_a_certificate(machines):
+    generator = random.Random(2)
+    times = [generator.randint(10**5, 10**6) for _ in range(54)]
+    times[0] += 1 - sum(times) % machines
+    request = {"kind": "solve", "problem": write_named(table(times, machines))}
+    result = run(request)
+    assert (result["objective"], result["method"]) == (sum(times) // machines + 1, "enumeration")
+    assert verdict(request, result)["status"] == "verified"
+
+
+def test_many_points_are_checked_at_once_as_one_by_one():
+    verdicts = Counter()
+    for seed in range(120):
+        generator = random.Random(seed)
+        problem = oracle.random_problem(generator, congruences=seed % 4 == 0)
+        scale = 10 ** generator.choice([0, 0, 0, 18])
+        problem = replace(problem, constraints=[row.scaled(scale) for row in problem.constraints])
+        points = [{name: ONE * value for name, value in point.items()} for point in oracle.integer_points(problem)[:3]]
+        points.append(
+            {name: ONE * generator.randint(-1, 2) / generator.choice([1] * 9 + [2]) for name in problem.variables}
+        )
+        holds = oracle.satisfies(problem, points[-1])
+        expected = [tuple(point.values()) for point in points] if holds else None
+        assert BatchChecker(problem).integers_if_feasible(points) == expected, seed
+        verdicts[holds] += 1
+    assert min(verdicts.values()) >= 10

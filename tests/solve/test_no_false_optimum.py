@@ -101,3 +101,27 @@ def test_with_a_gap_the_result_has_a_true_bound_within_it(options):
     assert answer.stopped_by is None
     assert answer.bound <= 1120 <= answer.objective
     assert answer.gap <= gap
+
+
+@pytest.mark.parametrize("kind", ["corner", "value-function"])
+def test_other_kinds_pass_on_the_warning_of_a_delicate_claim(kind, monkeypatch):
+    """Exact methods get no work here, unless the request insists on them."""
+    monkeypatch.setattr(claims, "_confirmation_work", lambda *_arguments: 0.0)
+    for name in ("_EXACT_OPENING", "_CUTTING_OPENING"):
+        monkeypatch.setattr(f"services.solve.portfolio.{name}", 0)
+    monkeypatch.setattr("services.analysis.corner.corrections._EXACT_OPENING_WORK", 0)
+    generator = random.Random(5)
+    rows = [[generator.randint(10**7, 10**8) for _ in range(6)] for _ in range(2)]
+    problem = {
+        "A": rows,
+        "b": [3 * sum(row) + 1 for row in rows],
+        "op": ">=",
+        "c": [generator.randint(20, 99) for _ in range(6)],
+    }
+    options = {} if kind == "corner" else {"range": [0, 0], "formula": False}
+    doubted, exact = (
+        run({"kind": kind, "problem": problem, "options": {**options, "proof": proof}})
+        for proof in ("numerical", "exact")
+    )
+    assert (doubted["proof"], "could not be confirmed" in " ".join(doubted["warnings"])) == ("numerical", True)
+    assert (exact["proof"], "confirmed" in " ".join(exact["warnings"])) == ("exact", False)

@@ -33,6 +33,7 @@ CutFamily = Literal[
     "chvatal-gomory",
     "gomory",
     "lift-and-project",
+    "reduce-and-split",
     "congruence",
 ]
 

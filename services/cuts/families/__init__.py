@@ -31,7 +31,7 @@ STRUCTURAL = (
     "zero-half",
 )
 # These find a cut at nearly any vertex, but a denser one.
-GENERAL = ("chvatal-gomory", "gomory", "lift-and-project")
+GENERAL = ("chvatal-gomory", "gomory", "lift-and-project", "reduce-and-split")
 FAMILIES = ("tightening", *STRUCTURAL, *GENERAL)
 
 SEPARATORS: dict[str, Separator] = {

@@ -23,7 +23,7 @@ from services.relaxation.simplex.state import OPTIMAL
 _MOST_SOURCES = 50
 _WORK_PER_ROUND = 100_000
 _FAR = 1e7
-_DENSE_FAMILIES = ("gomory", "chvatal-gomory", "lift-and-project")
+_DENSE_FAMILIES = ("gomory", "chvatal-gomory", "lift-and-project", "reduce-and-split")
 
 
 @dataclass(slots=True)

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,13 +41,18 @@ _FIRST_BEAM = 200
 _WIDEST_BEAM = 20_000
 
 
-def sample_points(region: Problem, random: np.random.Generator, budget: Budget) -> Iterator[Point]:
-    """Points of a model in bounded integers, with repeats. It ends only if one search covered the whole model."""
+def sample_points(
+    region: Problem, random: np.random.Generator, budget: Budget, near: Point | None = None
+) -> Iterator[Point]:
+    """Points of a model in bounded integers, with repeats. It ends only if one search covered the whole model.
+
+    With `near`, which need not be in the model, every second core is a neighbourhood of that point.
+    """
     sampler = _Sampler(region, random, budget)
     growth = 1.0
-    while True:
+    for start in cycle((near, None)):
         core = sampler.core()
-        part, values = (region, {}) if sampler.is_all(core) else sampler.around(core)
+        part, values = (region, {}) if sampler.is_all(core) else sampler.around(core, start)
         budget.spend(8 * part.nonzeros)
         if (box := build_box(part, budget)) is not None:
             if sampler.is_wide(core):
@@ -112,7 +118,7 @@ class _Sampler:
         lacking = np.flatnonzero(given < needed + self._random.uniform(*_SPARE_BITS))
         return np.sort(order[: lacking[-1] + 2] if len(lacking) else order[:1])
 
-    def around(self, core: NDArray[np.intp]) -> tuple[Problem, dict[str, Fraction]]:
+    def around(self, core: NDArray[np.intp], near: Point | None) -> tuple[Problem, dict[str, Fraction]]:
         """The model that is left to a core, and the values of all other variables."""
         deviations = np.maximum(np.sqrt(self._variances(core).sum(axis=1)), 0.25)
         middle = (np.maximum(self._low, -1e300) + np.minimum(self._high, 1e300)) / 2
@@ -121,7 +127,8 @@ class _Sampler:
         high = np.where(aimed, middle, self._high - _AIMED_DEVIATIONS * deviations)
         halves = np.zeros(len(self._names))
         halves[core] = self._moves[core] / 2
-        corner = self._settled(halves, low, high, deviations)
+        start = None if near is None else np.array([float(near[name]) for name in self._names])
+        corner = self._settled(halves, low, high, deviations, start)
         sums = self._matrix @ (corner + halves)
         thin = np.minimum(sums - self._low, self._high - sums) < _THIN_MARGIN * deviations
         free = {
@@ -137,11 +144,11 @@ class _Sampler:
         self._budget.spend(6 * len(values) + 3 * self._region.nonzeros)
         return fix(replace(self._region.with_variables(free), constraints=rows), values).problem, values
 
-    def _settled(self, halves: Floats, low: Floats, high: Floats, deviations: Floats) -> Floats:
+    def _settled(self, halves: Floats, low: Floats, high: Floats, deviations: Floats, start: Floats | None) -> Floats:
         """The least value of each variable, such that with the core at its middle each row is between its aims.
 
-        The start is random, at the best of a few densities, so that no size of coefficient is used up before
-        the others. Single steps then lower the sum of the squared misses, in standard deviations.
+        Without a `start` it begins at random, at the best of a few densities, so that no size of coefficient is used
+        up before the others. Single steps then lower the sum of the squared misses, in standard deviations.
         """
         room = self._upper - self._lower - 2 * halves
         matrix, base = self._matrix / deviations[:, None], self._lower + halves
@@ -154,7 +161,7 @@ class _Sampler:
         densities = np.linspace(0, 1, 65)
         density = densities[misses((matrix @ base)[:, None] + np.outer(matrix @ room, densities)).argmin()]
         taken = np.floor(room * density + self._random.random(len(room)))
-        taken = np.minimum(taken, room)
+        taken = np.clip(taken if start is None else np.floor(start - base), 0, room)
         sums = matrix @ (base + taken)
         step = 2.0 ** math.floor(math.log2(max(room.max(), 1)))
         while step >= 1:

@@ -31,9 +31,8 @@ from services.relaxation.simplex.state import (
     Program,
 )
 
-# A column may be this far outside its bounds, and a reduced cost this far on the wrong side, in scaled units.
+# A column may be this far outside its bounds, in scaled units.
 PRIMAL_TOLERANCE = 1e-8
-_DUAL_TOLERANCE = 1e-9
 # A reduced cost on the wrong side by less than this is ignored where no bound is there to flip to.
 _DUAL_NOISE = 1e-8
 # No smaller entry is a pivot, and one below the second figure only for want of a better.
@@ -81,7 +80,7 @@ def _subtract_row(program: Program, row: int, weight: float, vector: Floats) -> 
 @subroutine
 def place_columns(program: Program) -> None:
     """Put the nonbasic columns at their bounds, which may have changed, and let the basic ones follow."""
-    vector, objective = program.scratch, 0.0
+    vector, objective, tolerance = program.scratch, 0.0, program.dual_tolerance
     for row in range(program.height):
         vector[row] = 0.0
     for column in range(program.width + program.height):
@@ -89,9 +88,9 @@ def place_columns(program: Program) -> None:
         if place == BASIC:
             continue
         lower, upper = program.lower[column], program.upper[column]
-        if cost > (_DUAL_TOLERANCE if lower > -math.inf else _DUAL_NOISE):
+        if cost > (tolerance if lower > -math.inf else _DUAL_NOISE):
             place = AT_LOWER
-        elif cost < -(_DUAL_TOLERANCE if upper < math.inf else _DUAL_NOISE) or (
+        elif cost < -(tolerance if upper < math.inf else _DUAL_NOISE) or (
             upper < math.inf and (place == AT_UPPER or lower == -math.inf)
         ):
             place = AT_UPPER
@@ -240,12 +239,12 @@ def _ratio_test(program: Program, movable: int, shortfall: float) -> tuple[int, 
         place = program.places[column]
         candidates[count] = column
         count += (abs(entries[column]) if place == FREE else place * entries[column]) > _LEAST_PIVOT
-    flips, earlier, earlier_flips = 0, -1, 0
+    flips, earlier, earlier_flips, tolerance = 0, -1, 0, program.dual_tolerance
     while flips < count:
         reach = math.inf
         for index in range(flips, count):
             column = candidates[index]
-            reach = min(reach, max(reduced[column] / entries[column], 0.0) + _DUAL_TOLERANCE / abs(entries[column]))
+            reach = min(reach, max(reduced[column] / entries[column], 0.0) + tolerance / abs(entries[column]))
         best, end = -1, flips
         for index in range(flips, count):
             column = candidates[index]

@@ -22,6 +22,11 @@ STEPS_PER_WORK = 1400
 _LARGEST_NUCLEUS = 12_500_000
 # Costs are perturbed by one to two times this share. More breaks ties better, and weakens every bound by as much.
 _PERTURBATION = 4e-8
+# It is at most this share of the objective's step, so that costs that differ late still differ. A reduced cost may
+# be on the wrong side by that share of it.
+_STEP_SHARE = 0.01
+_TOLERANCE_SHARE = 0.025
+_LEAST_PERTURBATION = 2e-15
 # A variable with a wider range than this, in scaled units, counts as having one bound when it is perturbed.
 _WIDE = 1e3
 # An artificial bound is this many times as far as the farthest true one. Farther ones cost precision.
@@ -57,7 +62,7 @@ class WarmSimplex:
     """A minimisation. Units are powers of two, so scaling rounds nothing, and integers keep their own.
 
     With `for_proofs`, a variable without a near bound is perturbed so that its true reduced cost has the sign
-    that a proof needs, by more than any rounding error.
+    that a proof needs, by more than any rounding error. `step` is the spacing of the objective's values.
     """
 
     def __init__(
@@ -68,6 +73,7 @@ class WarmSimplex:
         rows: Sequence[FloatRow],
         *,
         for_proofs: bool = False,
+        step: float = math.inf,
     ) -> None:
         self.width = width = len(integer)
         self.units = _column_units(rows, np.array(integer, np.bool_))
@@ -84,7 +90,9 @@ class WarmSimplex:
         towards_bound = np.where(state.lower > -math.inf, 1.0, np.where(state.upper < math.inf, -1.0, 0.0))
         if for_proofs:
             towards_bound[state.upper - state.lower > _WIDE] *= -1
-        shares = _PERTURBATION * (1 + np.random.default_rng(0).random(width))
+        share = max(min(_PERTURBATION, _STEP_SHARE * step / self.cost_unit), _LEAST_PERTURBATION)
+        state.dual_tolerance = _TOLERANCE_SHARE * share
+        shares = share * (1 + np.random.default_rng(0).random(width))
         state.guides = state.costs + towards_bound * shares * (1 + np.abs(state.costs))
         self.rows: list[FloatRow] = []
         self.set_rows(rows)

@@ -60,6 +60,7 @@ class Program(Record):
     lower: Floats
     upper: Floats
     far: float
+    dual_tolerance: float
     places: Codes
     basis: Indices
     factors: Factors

@@ -1,7 +1,7 @@
 """Cuts at the nodes of the tree.
 
 A cut from the model's own bounds holds everywhere. One from a node's bounds is often far deeper, and holds only
-below that node. We try the first sort, and the second where that finds nothing.
+below that node. The two sorts take turns, and the second also follows where the first finds nothing.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _LEAST_GROWTH = 10
 class NodeSeparator:
     def __init__(self, search: Search, loop: CutLoop) -> None:
         self._search, self._loop = search, loop
-        self._work, self._added = 0.0, 0
+        self._work, self._added, self._calls = 0.0, 0, 0
 
     def __call__(self, tree: SearchTree) -> tuple[list[CutRow], list[CutRow]]:
         budget, extras = self._search.budget, self._search.findings.extras
@@ -36,7 +36,8 @@ class NodeSeparator:
             return [], []
         started, point = budget.work, tree.simplex.point
         rows = [row for row in tree.rows if row.family in ("", "tightening")]
-        everywhere, here = self._loop.cuts_at(point, rows, _FAMILIES, _CUTS_PER_NODE), []
+        self._calls += 1
+        everywhere, here = self._loop.cuts_at(point, rows, _FAMILIES, _CUTS_PER_NODE) if self._calls % 2 else [], []
         if not everywhere:
             with _within(self._loop.model, tree.node_model()):
                 here = self._loop.cuts_at(point, rows, _FAMILIES, _CUTS_PER_NODE)

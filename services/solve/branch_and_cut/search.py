@@ -21,7 +21,7 @@ from services.cuts.rows import CutModel, CutRow
 from services.exact.rational import SparseVector
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
-from services.model.rounding import crossed_sides, rounded
+from services.model.rounding import crossed_sides, objective_step, rounded
 from services.relaxation.simplex.program import fits_floats
 from services.solve.branch_and_cut.domains import LARGEST_INTEGER
 from services.solve.branch_and_cut.node_cuts import NodeSeparator
@@ -35,6 +35,8 @@ _WORK_PER_NONZERO = 5
 _CUTTING_RATIO = 3.0
 # The tree begins anew if the cuts have closed this share of the gap that was left when it began.
 _WORTH_A_RESTART = 0.1
+# A gap of this share is what shortening the cuts' numbers can leave.
+_ROUNDED_GAP = 1e-6
 
 
 class ProofWriter(LeafWriter, Protocol):
@@ -88,23 +90,37 @@ class _Search:
         search, loop = self._search, self._loop
         tree = self._plant(None)
         began_at: float | None = None
-        is_cutting = True
+        is_cutting = has_cuts = True
         try:
             while not tree.run(work):
-                if is_cutting:
+                if self._is_tied() and began_at is not None:
+                    has_cuts, is_cutting = not has_cuts, False
+                    tree = self._plant(tree, with_cuts=has_cuts)
+                elif is_cutting:
                     is_cutting = self._cut(_CUTTING_RATIO * max(work, _FIRST_TREE_WORK))
                     if loop.best is not None and loop.is_infeasible:
                         self._close_root(loop.best.multipliers)
                         return
-                    if self._has_gained(began_at):
+                    if self._has_gained(began_at) or loop.ending == "integral":
                         tree, began_at = self._plant(tree), loop.values[-1]
                     elif loop.has_all_families:
                         is_cutting = False
-                if not is_cutting and self._writer is None and tree.separator is None:
+                if not is_cutting and has_cuts and self._writer is None and tree.separator is None:
                     tree.separator = NodeSeparator(search, loop)
                 work = 2 * max(work, 1000)
         finally:
             search.findings.extras["nodes"] = tree.nodes
+
+    def _is_tied(self) -> bool:
+        """Whether the cuts reach the incumbent but for the rounding of their digits.
+
+        No bound that rests on them then reaches it exactly, while one without them may. The two trees take turns.
+        """
+        values, is_known = self._loop.values, self._search.best is not None
+        has_no_step = objective_step(self._search.problem) is None
+        return (
+            bool(values) and is_known and has_no_step and self._gap(values[-1]) < _ROUNDED_GAP * (1 + abs(values[-1]))
+        )
 
     def _close_root(self, multipliers: SparseVector) -> None:
         if self._writer is not None:
@@ -136,9 +152,10 @@ class _Search:
         began_at = values[0] if began_at is None else began_at
         return values[-1] - began_at > _WORTH_A_RESTART * max(self._gap(began_at), 0.0)
 
-    def _plant(self, earlier: SearchTree | None) -> SearchTree:
+    def _plant(self, earlier: SearchTree | None, *, with_cuts: bool = True) -> SearchTree:
         model, loop = self._loop.model, self._loop
-        rows = [*(row for row in model.rows[: model.given] if not row.superseded), *loop.kept]
+        rows = model.rows[: model.given]
+        rows = [*(row for row in rows if not row.superseded), *loop.kept] if with_cuts else rows
         self._search.findings.extras["cuts_by_family"] = dict(Counter(cut.family for cut in rows if cut.family))
         if self._writer is not None:
             self._writer.begin_tree(model, rows)

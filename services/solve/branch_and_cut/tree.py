@@ -24,7 +24,7 @@ from services.model.rounding import objective_step
 from services.relaxation.safe_bound import ProvedBound
 from services.relaxation.simplex import dual
 from services.relaxation.simplex.program import STEPS_PER_WORK, WarmSimplex
-from services.relaxation.simplex.state import BASIC, FAILED, OPTIMAL
+from services.relaxation.simplex.state import BASIC, FAILED, INFEASIBLE, OPTIMAL
 from services.solve.branch_and_cut import dive as compiled
 from services.solve.branch_and_cut.domains import KEPT_FOR_DECISIONS, LARGEST_INTEGER, tighten, undo
 from services.solve.branch_and_cut.nodes import shorten_multipliers
@@ -59,6 +59,8 @@ _DEEPEST_DIVE = 200
 _FIRST_PROBING_WORK = 100_000
 # A linear optimum this near to the cutoff, as a share, may be equal to it.
 _TIE = 1e-10
+# An integer point this near is seldom better, and is not repaired. If it is, the exact simplex method finds it.
+_NEAR_TIE = 1e-7
 
 
 class BeyondFloatsError(Exception):
@@ -106,8 +108,9 @@ class SearchTree:
         self.work = 0.0
         self.separator: Separator | None = None
         self._bounds = list(model.lower), list(model.upper)
-        self.simplex = WarmSimplex(self._bounds, model.integer, model.costs, rows, for_proofs=True)
         self._step = objective_step(model.problem)
+        step = float(self._step or math.inf)
+        self.simplex = WarmSimplex(self._bounds, model.integer, model.costs, rows, for_proofs=True, step=step)
         self._cutoff: fmpq | None = None
         self._cutoff_for: Fraction | None = None
         self._local: list[int] = []
@@ -306,10 +309,15 @@ class SearchTree:
         if dive.ending == FAILED:
             simplex.forget_basis()
             dive.ending = simplex.solve(budget)
-        if dive.ending == OPTIMAL and self._offer_rounded():
+        value = simplex.value / simplex.cost_unit if dive.ending == OPTIMAL else math.inf
+        is_promising = value < dive.cutoff - _NEAR_TIE * (1 + abs(value)) or self._step is not None
+        if dive.ending == OPTIMAL and is_promising and self._offer_rounded():
             dive.phase = ENTER
             return
-        if dive.ending != FAILED and self._closes(bound_of_basis(node, simplex, dive.ending, budget)):
+        may_close = dive.ending == INFEASIBLE or (
+            dive.ending == OPTIMAL and value > dive.cutoff - _TIE * (1 + abs(value))
+        )
+        if may_close and self._closes(bound_of_basis(node, simplex, dive.ending, budget)):
             return
         if dive.ending == OPTIMAL and (compiled.pick_branch(dive) or dive.phase == ENTER or self._branch_on_noise()):
             return
@@ -331,8 +339,7 @@ class SearchTree:
         """Return whether the integers of a linear optimum that has no fractions give a better incumbent."""
         search, integer, point = self.search, np.array(self.model.integer, np.bool_), self.simplex.point
         whole = np.rint(point[integer]) + 0.0
-        is_tie = self._step is None and self.simplex.value / self.simplex.cost_unit > self._dive.doubtful
-        if is_tie or np.abs(point[integer] - whole).max(initial=0.0) > 1e-5 or whole.tobytes() == self._last_offered:
+        if np.abs(point[integer] - whole).max(initial=0.0) > 1e-5 or whole.tobytes() == self._last_offered:
             return False
         before, self._last_offered, problem = search.best, whole.tobytes(), self.model.problem
         search.budget.work += 3 * len(point) + (problem.nonzeros if integer.all() else 12 * problem.nonzeros)

@@ -111,16 +111,18 @@ class _Descent:
         return low if known is None or self._outline.rest.objective else max(low, known - offset)
 
     def _points(self, region: Problem, high: Fraction | None) -> Iterator[Point]:
-        budget = self._search.budget
+        budget, near = self._search.budget, self._search.incumbent()
         if (bounded := self._bands.bounded(region, high)) is None:
             return iter(())
         budget.spend(5 * bounded.nonzeros)
         if (assignment := find_assignment(bounded)) is not None:
-            return sample_assignments(bounded, assignment, self._random, budget)
+            return sample_assignments(bounded, assignment, self._random, budget, near)
         prices = self._bands.prices
         if prices is not None and high is not None and self._outline.plain_cost is not None:
             # The cost is left to the completion, since these bounds keep it low and its row is nearly the equations'.
             rows = [row for row in bounded.constraints if row.name != self._outline.plain_cost]
             cheap = Problem(prices.affordable(bounded.variables, high - prices.value), rows)
-            return chain(sample_points(cheap, self._random, budget), sample_points(bounded, self._random, budget))
-        return sample_points(bounded, self._random, budget)
+            return chain(
+                sample_points(cheap, self._random, budget, near), sample_points(bounded, self._random, budget, near)
+            )
+        return sample_points(bounded, self._random, budget, near)

@@ -13,7 +13,7 @@ from services.exact.simplex import optimise
 from services.exact.tableau import Tableau
 from services.model.certificates import Farkas, Ray, Tree
 from services.model.numbers import ONE, ZERO, common_denominator
-from services.model.problem import FREE_INTEGER, Constraint, Point, Problem, Terms, fresh_name
+from services.model.problem import FREE_INTEGER, Constraint, Point, Terms, fresh_name
 from services.model.rounding import crossed_sides, rounded
 from services.relaxation.warm_start import warm_tableau
 from services.solve.search import Search, Verdict, find_any_point
@@ -53,10 +53,7 @@ def _search_tree(search: Search, tableau: Tableau, order: Sequence[str] | None, 
     whole = problem.integers if order is None else order
     forms: dict[str, Terms] = {}
     if recession is not None:
-        whole, forms = _name_forms(problem, recession.forms)
-        rows = [Constraint(name, {**terms, name: -ONE}, "=", ZERO) for name, terms in forms.items()]
-        search = search.on(problem.with_variables(dict.fromkeys(forms, FREE_INTEGER)).with_rows(*rows))
-        tableau = warm_tableau(search.problem, search.budget)
+        search, tableau, whole, forms = over_forms(search, recession.forms)
 
     def accept(point: Point) -> None:
         if not search.offer(point if recession is None else recession.whole_point(problem, point, search.budget)):
@@ -69,9 +66,12 @@ def _search_tree(search: Search, tableau: Tableau, order: Sequence[str] | None, 
     return Verdict("exact") if nodes is None else Verdict("certificate", Tree(nodes, forms))
 
 
-def _name_forms(problem: Problem, forms: list[Terms]) -> tuple[list[str], dict[str, Terms]]:
-    """The variables to branch on, and the definitions of the new ones among them."""
+def over_forms(search: Search, forms: Sequence[Terms]) -> tuple[Search, Tableau, list[str], dict[str, Terms]]:
+    """The search with an integer for each form, its tableau, those integers, and the definitions of the new ones."""
+    problem = search.problem
     taken = {*problem.variables, *(row.name for row in problem.constraints)}
     single = [name for terms in forms if len(terms) == 1 for name in terms]
     named = {fresh_name(f"form{index}", taken): terms for index, terms in enumerate(forms, 1) if len(terms) > 1}
-    return [*single, *named], named
+    rows = [Constraint(name, {**terms, name: -ONE}, "=", ZERO) for name, terms in named.items()]
+    extended = search.on(problem.with_variables(dict.fromkeys(named, FREE_INTEGER)).with_rows(*rows))
+    return extended, warm_tableau(extended.problem, search.budget), [*single, *named], named

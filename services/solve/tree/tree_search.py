@@ -45,8 +45,7 @@ class TreeSearch:
 
     `tableau` must be of the search's problem, whose relaxation must not be unbounded. `accept` is given
     each linear optimum at which all of `whole` are integers, and must offer a point as good. With
-    `in_order`, the branch is always on the first of `whole` that is fractional. `separate` may add rows that
-    hold in the whole tree to the tableau of a fractional node, and says if it did. There is no certificate then.
+    `in_order`, the branch is always on the first of `whole` that is fractional.
     """
 
     def __init__(
@@ -57,9 +56,7 @@ class TreeSearch:
         accept: Callable[[Point], None],
         *,
         in_order: bool,
-        separate: Callable[[Tableau], bool] | None = None,
     ) -> None:
-        self._separate = separate
         self.search, self.tableau, self.accept, self.in_order = search, tableau, accept, in_order
         self.nodes = 0
         self._columns = [tableau.column_of[name] for name in whole]
@@ -69,7 +66,7 @@ class TreeSearch:
         self._root = _Node()
         self._open: list[tuple[fmpq, int, _Node]] = []
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
-        self._stored = 0 if separate is None else _LARGEST_CERTIFICATE + 1
+        self._stored = 0
         self._cutoff_for: Fraction | None = None
         self._cutoff: fmpq | None = None
 
@@ -105,8 +102,6 @@ class TreeSearch:
         tableau, budget = self.tableau, self.search.budget
         self._update_cutoff()
         ending = optimise(tableau, budget, cutoff=self._cutoff)
-        if self._separate and ending.status == "optimal" and self._fractional() and self._separate(tableau):
-            ending = optimise(tableau, budget, cutoff=self._cutoff)
         if self._stored <= _LARGEST_CERTIFICATE:
             node.evidence = (ending, tableau.rows[ending.column], tableau.denominators[ending.column])
             self._stored += len(node.evidence[1]) // 2 + 10
