@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUBLATTICE_DATA_DIR ?= .sublattice
 
-.PHONY: run install test test-quick test-browser lint format openapi
+.PHONY: run install compile test test-quick test-browser lint format openapi
 
 run: .venv/server
 	@export SUBLATTICE_DATA_DIR="$(SUBLATTICE_DATA_DIR)"; \
@@ -11,13 +11,17 @@ run: .venv/server
 install: .venv/development
 	@scripts/with-redis true
 
-test: .venv/development
+# Once for all the processes of the tests, each of which would otherwise compile the kernels for itself.
+compile: .venv/development
+	@$(BIN)/python -m workers.preload
+
+test: compile
 	scripts/with-redis $(BIN)/pytest -n 3 --dist loadfile --ignore tests/browser $(ARGS)
 
-test-quick: .venv/development
+test-quick: compile
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(addprefix --ignore tests/,browser compatibility service) $(ARGS)
 
-test-browser: .venv/development
+test-browser: compile
 	scripts/with-redis scripts/with-chromium $(BIN)/pytest tests/browser $(ARGS)
 
 lint: .venv/development

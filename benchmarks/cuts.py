@@ -1,7 +1,8 @@
-"""Root cuts beside SCIP's: python -m benchmarks.cuts [root|verified|families|proofs] [NAME ...]
+"""Root cuts beside SCIP's: python -m benchmarks.cuts [root|verified|families] [NAME ...], or effect PATH_TO_CBC [NAME ...]
 
 `root` compares the gap closed, and checks every cut at the stored solution. `verified` also replays every
-derivation. `families` runs each family alone for a few rounds. `proofs` times branch-and-cut.
+derivation. `families` runs each family alone for a few rounds.
+`effect` solves each model with and without its cuts in CBC, HiGHS and SCIP, each with its own default settings.
 """
 
 import os
@@ -9,26 +10,29 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import json
+import math
 import sys
+import tempfile
 import time
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 from statistics import mean
 
 import pyscipopt
 
-from benchmarks.harness import DATA, head, measure, miplib, model, row
+from benchmarks.harness import DATA, geometric_mean, head, measure, miplib, model, row, timed_command
 from services.contracts.kinds.cuts import CutsOptions
 from services.cuts.families import FAMILIES
 from services.cuts.loop import warm_up
+from services.formats.mps_writer import write_mps
 from services.handlers.cuts import handle
 from services.model.budget import Budget, Progress
 from services.model.problem import evaluate
 from services.solve.repair import repair
-from services.solve.search import SolveOptions
-from services.solve.solver import solve
 from services.verify.cuts import check
 from services.verify.report import Report
+from tests.support import peers
 
 SECONDS = 60
 PEER_SECONDS = 10
@@ -95,7 +99,7 @@ def chosen(names):
 
 def root(names, replay=False):
     head("model", "ours, %", "SCIP, %", "ours, s", "SCIP, s", "MB", "cuts", "faults")
-    runs, peers, families, faults, megabytes = {}, [], Counter(), 0, 0
+    runs, theirs, families, faults, megabytes = {}, [], Counter(), 0, 0
     for name, entry in chosen(names).items():
         facts = entry["facts"]
         run, peer = measure(ours, model(entry["path"]), facts, CutsOptions(), replay), measure(scip_root, entry["path"])
@@ -113,16 +117,16 @@ def root(names, replay=False):
         faults, megabytes = faults + len(mine["faults"]), max(megabytes, run.megabytes)
         if has_gap(facts):
             runs[name] = {**mine, "facts": facts, "share": shares[0]}
-            peers.append((shares[1], peer.seconds))
+            theirs.append((shares[1], peer.seconds))
             families.update(mine["families"])
     head("family", "cuts in the final models", "models")
     for family in FAMILIES:
         row(family, families[family], sum(family in run["families"] for run in runs.values()))
-    final, peer_total = mean(run["share"] for run in runs.values()), sum(seconds for _, seconds in peers)
+    final, peer_total = mean(run["share"] for run in runs.values()), sum(seconds for _, seconds in theirs)
     head("figure", "ours", "SCIP")
-    row(f"mean gap closed over {len(runs)} models, %", final, mean(share for share, _ in peers))
+    row(f"mean gap closed over {len(runs)} models, %", final, mean(share for share, _ in theirs))
     row("total time, s", sum(run["seconds"] for run in runs.values()), peer_total)
-    row("total time to 90% of our mean, s", seconds_to(0.9 * final, runs.values()), f"10 x is {10 * peer_total:.0f}")
+    row("total time to SCIP's mean, s", seconds_to(mean(share for share, _ in theirs), runs.values()), peer_total)
     row(
         "least on the six named models, %",
         min((runs[name]["share"] for name in AT_LEAST_85 if name in runs), default="-"),
@@ -145,7 +149,7 @@ def seconds_to(target, runs):
         ]
         if mean(shares) >= target:
             return sum(min(limit, run["seconds"]) for run in runs)
-    return 0.0
+    return math.inf
 
 
 def families(names):
@@ -159,19 +163,40 @@ def families(names):
         row(family, mean(shares), sum(share > 0.01 for share in shares), seconds, faults)
 
 
-def prove(problem):
-    answer = solve(problem, SolveOptions("branch-and-cut"), Budget(600))
-    return answer.status, answer.objective, answer.proof, answer.extras.get("nodes")
+def effect(arguments):
+    """A solver that does not finish is charged its limit. Times are shifted by 1 s in the mean."""
+    program, *names = arguments
 
+    def cbc(path):
+        done, seconds = timed_command([program, path, "sec", str(PEER_SECONDS), "threads", "1", "ratio", "0", "solve"])
+        return seconds if "Optimal solution found" in done.stdout else PEER_SECONDS
 
-def proofs(names):
-    head("model", "status", "objective", "proof", "nodes", "s")
-    for name, entry in chosen(names or ["p0033", "lseu", "egout"]).items():
-        run = measure(prove, model(entry["path"]))
-        row(name, *run.value, run.seconds)
+    def by(solve_file):
+        return lambda path: min(measure(solve_file, path, limit=PEER_SECONDS).seconds, PEER_SECONDS)
+
+    solvers = {"CBC": cbc, "HiGHS": by(peers.highs_optimum), "SCIP": by(peers.scip_optimum)}
+    head(
+        "model",
+        "gap closed, %",
+        "cuts, s",
+        *(f"{title} {when}, s" for title in solvers for when in ("before", "after")),
+    )
+    table = []
+    for name, entry in chosen(names).items():
+        if has_gap(entry["facts"]):
+            problem, started = model(entry["path"]), time.process_time()
+            found = handle(problem, CutsOptions(), Budget(SECONDS), Progress())
+            figures = closed(entry["facts"], found.result.bound_approx), time.process_time() - started
+            with tempfile.TemporaryDirectory() as folder:
+                paths = Path(folder, "before.mps"), Path(folder, "after.mps")
+                for path, text in zip(paths, (write_mps(problem), found.artifacts["model.mps"]), strict=True):
+                    path.write_text(text)
+                table.append([solver(path) for solver in solvers.values() for path in paths])
+            row(name, *figures, *table[-1])
+    row("shifted mean", "", "", *(geometric_mean([1 + one for one in times]) - 1 for times in zip(*table, strict=True)))
 
 
 if __name__ == "__main__":
     warm_up()
-    parts = {"root": root, "verified": lambda names: root(names, True), "families": families, "proofs": proofs}
+    parts = {"root": root, "verified": lambda names: root(names, True), "families": families, "effect": effect}
     parts[sys.argv[1] if len(sys.argv) > 1 else "root"](sys.argv[2:])

@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import resource
 import select
 import signal
+import subprocess
 import sys
 import time
 import traceback
@@ -59,6 +61,13 @@ def _call(function, arguments, limit, writing):
         traceback.print_exc()
     finally:
         os._exit(0)
+
+
+def timed_command(command):
+    """What a program did, and its processor time."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    return done, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
 
 
 def manifest(prefix):

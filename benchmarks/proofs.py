@@ -6,14 +6,12 @@ proof to `verify` and to viprchk. All have one thread, and times are processor t
 
 import json
 import math
-import resource
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.harness import DATA, geometric_mean, head, measure, miplib, model, row
+from benchmarks.harness import DATA, geometric_mean, head, measure, miplib, model, row, timed_command
 from services.contracts.kinds.solve import SolveOptions
 from services.handlers.solve import handle
 from services.model.budget import Budget, Progress
@@ -30,12 +28,6 @@ def is_right(result, facts):
         assert math.isclose(result.objective, facts["optimum"], rel_tol=1e-5, abs_tol=1e-6)
     assert result.status != "infeasible" or not facts["feasible"]
     return result.status in ("optimal", "infeasible")
-
-
-def timed_command(command):
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    return done, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
 
 
 def exact_scip(program, path):

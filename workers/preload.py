@@ -26,3 +26,7 @@ def preload() -> None:
         compiled.warm_up()
     gc.set_threshold(_COLLECTION_THRESHOLD)
     gc.freeze()  # keeps the collector from copying these pages into every child
+
+
+if __name__ == "__main__":
+    preload()

@@ -167,7 +167,7 @@ class SolverProcess:
         total = 0
         with suppress(psutil.Error):
             if self._child is not None:
-                total = int(self._child.memory_info().rss) - self._idle_bytes
+                total = max(int(self._child.memory_info().rss) - self._idle_bytes, 0)
                 for helper in self._child.children(recursive=True) if self._may_have_helpers else ():
                     with suppress(psutil.Error):
                         total += helper.memory_full_info().uss

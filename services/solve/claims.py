@@ -52,7 +52,7 @@ def decide(search: Search, entrants: Sequence[Entrant]) -> Verdict:
 
 def _checked(scheduler: Scheduler, verdict: Verdict, started: float) -> Verdict:
     search, findings = scheduler.search, scheduler.search.findings
-    if scheduler.failure is not None:
+    if scheduler.failure is not None and search.budget.trusts_backends:
         search.warn(f"{scheduler.failure}, so the exact search took over")
     is_distrusted = verdict.proof == "numerical" and not search.budget.trusts_backends
     if is_distrusted and not findings.closed:

@@ -38,22 +38,24 @@ _LARGEST_FOR_EXACT_SHARE = 150
 
 # Shares of the work. Each of SCIP and HiGHS is many times quicker than the other on some ordinary models, and
 # CP-SAT wins seldom, but then by far. SCIP leads for the first seconds, and after that all three are level.
-_BACKEND_SHARES: dict[Backend, float] = {"highs": 0.3, "scip": 1.0, "cp-sat": 0.08}
+_BACKEND_SHARES: dict[Backend, float] = {"scip": 1.0, "highs": 0.25, "cp-sat": 0.08}
 _LATE_BACKEND_SHARE = 1.0
 # CP-SAT proves nothing where it must change the model, and only finds points.
 _POINTS_ONLY_SHARE = 0.02
 _EXACT_SHARE = 0.01
 # That of branch-and-cut beside back ends whose word counts, and beside those that can only find points.
-_CUTTING_SHARE = 0.1
+_CUTTING_SHARE = 0.4
 _PROVING_SHARE = 2.0
+# That of the back end that finds points for the method `branch-and-cut`, which has 1.
+_FINDER_SHARE = 0.3
 # Without costs a lattice search is quicker as a rule, and dynamic programming is for when it is not.
 _KNAPSACK_SHARE = 4.0
 
 # Openings, in units of work. Most models end within one, and then pay nothing for the other methods.
 _EXACT_OPENING = 2_000_000  # divided by the number of variables, since each makes an exact pivot dearer
 _LONGEST_EXACT_OPENING = 120_000
-_CUTTING_OPENING = 100_000
-_BACKEND_OPENINGS: dict[Backend, float] = {"highs": 80_000, "scip": 0, "cp-sat": 0}
+_CUTTING_OPENING = 60_000
+_LEADING_BACKEND_OPENING = 100_000
 # Branch-and-cut has its opening only on a model of up to so many nonzeros. On others it would not leave the root.
 _LARGEST_FOR_CUTTING_OPENING = 3000
 
@@ -135,8 +137,8 @@ def _backend_entrants(problem: Problem, is_hard: bool) -> list[Entrant]:
                 Credit("ortools", f"{TITLES[backend]} got further than {beside}", backend),
                 partial(ask_backend, backend=backend),
                 _POINTS_ONLY_SHARE if finds_points_only else share,
-                0.0 if is_hard else _BACKEND_OPENINGS[backend],
-                BACKENDS + position,
+                0.0 if is_hard or position else _LEADING_BACKEND_OPENING,
+                BACKENDS,
                 scalable=backend == "cp-sat",
                 heuristic=finds_points_only,
                 late_share=0.0 if finds_points_only or is_hard else _LATE_BACKEND_SHARE,
@@ -163,9 +165,7 @@ def cutting_entrant() -> Entrant:
 
 def cut_and_branch(search: Search, backend: Backend) -> Verdict:
     """Branch-and-cut on a presolved model, with a back end to find it points. The budget must trust none."""
-    finder = replace(
-        backend_entrant(backend), share=_BACKEND_SHARES["highs"], opening=_BACKEND_OPENINGS["highs"], stage=BACKENDS
-    )
+    finder = replace(backend_entrant(backend), share=_FINDER_SHARE, opening=_LEADING_BACKEND_OPENING, stage=BACKENDS)
     cutting = replace(cutting_entrant(), share=1.0, opening=_CUTTING_OPENING, stage=CUTTING)
     return decide(search, [cutting, finder, *exact_entrants(search.problem, _EXACT_SHARE)])
 

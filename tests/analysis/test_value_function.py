@@ -208,7 +208,7 @@ def test_real_models_against_solving(name, row, reach):
     values = listed(result["rows"][row]["steps"])
     for change in range(-reach, reach + 1, reach // 2):
         assert values[change] == solve(changed(problem, {row: change}), SolveOptions("ortools")).objective
-    assert (result["proof"], result["solves"] < reach) == ("numerical", True)
+    assert (result["proof"], result["solves"] < reach) == ("exact", True)
 
 
 def test_a_model_beyond_a_closed_form_says_so():

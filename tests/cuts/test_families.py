@@ -87,7 +87,7 @@ CASES = {
     "chvatal-gomory": lambda generator: knapsack_case(generator, top=4),
     "gomory": flow_case,
     "lift-and-project": flow_case,
-    "reduce-and-split": flow_case,
+    "reduce-and-split": lambda generator: knapsack_case(generator, rows=3, top=4),
 }
 
 

@@ -45,6 +45,13 @@ def wheel_site(tmp_path_factory):
         capture_output=True,
     )
     shutil.unpack_archive(next(work.glob("*.whl")), work / "site", "zip")
+    for compiled in data.ROOT.glob("services/**/__pycache__/*.nb?"):  # or the server would compile for a minute
+        source = compiled.parent.parent / f"{compiled.name.partition('.')[0]}.py"
+        if source.exists():
+            copy = work / "site" / compiled.relative_to(data.ROOT)
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copy(compiled, copy)
+            shutil.copystat(source, work / "site" / source.relative_to(data.ROOT))
     return work / "site"
 
 

@@ -63,9 +63,9 @@ def test_rounded_data_gives_an_approximate_solution():
         ("markshare1", "enumeration"),
         ("pk1", "enumeration"),
         ("ej", "branch-and-bound"),
-        ("p0033", "ortools"),
-        ("egout", "ortools"),
-        ("lseu", "ortools"),
+        ("p0033", "branch-and-cut"),
+        ("egout", "branch-and-cut"),
+        ("p0548", "ortools"),
     ],
 )
 def test_miplib(name, method):

@@ -60,7 +60,7 @@ def test_delicate_models_against_dynamic_programming():
     proofs = Counter()
     for seed in range(30):
         problem, optimum = delicate.delicate_model(random.Random(seed))
-        answer = solve(problem, budget=Budget(60))
+        answer = solve(problem, SolveOptions("ortools" if seed % 2 else "auto"), Budget(60))
         assert (answer.status, answer.objective) == ("optimal", optimum), seed
         proofs[answer.proof != "numerical", answer.backend is not None] += 1
     assert proofs[True, True] >= 10, proofs
@@ -107,7 +107,7 @@ def test_with_a_gap_the_result_has_a_true_bound_within_it(options):
 def test_other_kinds_pass_on_the_warning_of_a_delicate_claim(kind, monkeypatch):
     """Exact methods get no work here, unless the request insists on them."""
     monkeypatch.setattr(claims, "_confirmation_work", lambda *_arguments: 0.0)
-    for name in ("_EXACT_OPENING", "_CUTTING_OPENING"):
+    for name in ("_EXACT_OPENING", "_CUTTING_OPENING", "_CUTTING_SHARE"):
         monkeypatch.setattr(f"services.solve.portfolio.{name}", 0)
     monkeypatch.setattr("services.analysis.corner.corrections._EXACT_OPENING_WORK", 0)
     generator = random.Random(5)

@@ -272,8 +272,8 @@ def test_a_point_is_its_own_proof_where_there_is_no_objective():
 
 def test_a_value_function_takes_no_back_end_s_word_if_it_must_be_exact(monkeypatch):
     kind, options = "value-function", {"rows": ["R119"], "range": [0, 2], "formula": False}
-    monkeypatch.setattr("services.solve.portfolio._CUTTING_OPENING", 0)
-    monkeypatch.setattr("services.solve.portfolio._EXACT_OPENING", 0)
+    for name in ("_EXACT_OPENING", "_CUTTING_OPENING", "_CUTTING_SHARE"):
+        monkeypatch.setattr(f"services.solve.portfolio.{name}", 0)
     problem = data.model("miplib/p0033.mps")
     loose, strict = (outcome(kind, problem, proof=proof, **options).result for proof in ("numerical", "exact"))
     assert (loose.proof, strict.proof, strict.objective) == ("numerical", "exact", 3089)

@@ -43,6 +43,7 @@ export function certificateCard(certificate) {
     lattice: certificate?.text,
     ray: "Any whole multiple of this can be added to the solution, and each improves the objective.",
     rounding: `No value that ${certificate?.variable ?? certificate?.row} can take lies between its two sides.`,
+    vipr: `A proof of ${certificate?.steps} steps in the VIPR format. It is the file proof.vipr.`,
   }[certificate?.type];
   return meaning && card("Certificate", note(meaning),
     weights && table(certificate.ray ? ["Variable", "Step"] : ["Row", "Weight"], Object.entries(weights), ([name, value]) => [name, exact(value)]));

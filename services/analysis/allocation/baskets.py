@@ -18,11 +18,15 @@ from services.solve.search import Search
 from services.solve.tree.exact_search import exact_search
 from services.trade import pro_rata
 
+# A table of reachable totals may have so many bits, which is 64 MB, and a unit of work shifts so many.
 _TABLE_BITS = 2**29
 _BITS_PER_WORK = 20_000
+# Local search starts again so many times, pairs so many prices on each side, and takes so many greedy steps. More
+# of each find more baskets, and waste more where there is none.
 _KICKS = 6
 _PAIRED_PRICES = 120
 _GREEDY_STEPS = 200
+# The lattice search moves only so many prices at once, which keeps it to milliseconds.
 _LATTICE_PRICES = 12
 
 

@@ -20,8 +20,10 @@ from services.model.problem import Point
 from services.solve.search import Search
 from services.solve.tree.exact_search import exact_search
 
+# A choice of totals is filled so many times before a conflict is sought, and so many more if none is found.
 _TRIES = 3
 _MORE_TRIES = 25
+# A conflict is sought among so many of the smallest accounts, with this much work, in seconds' worth, for each set.
 _LARGEST_CONFLICT = 8
 _CONFLICT_WORK_SECONDS = 0.3
 

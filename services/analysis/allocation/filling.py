@@ -9,6 +9,7 @@ from services.analysis.allocation.instance import Instance
 from services.exact.integer import Matrix, Vector, dot
 from services.model.budget import Budget
 
+# The exact search for one basket gets this much work, in seconds' worth. Another filling is cheaper than more.
 _LATTICE_WORK_SECONDS = 0.25
 
 

@@ -45,7 +45,9 @@ def separate(view: Snapshot) -> Iterator[Recipe]:
     view.budget.spend(300 + len(places) * width * len(sources) / 3000 + 8 * len(sources) ** 2)
     typical = np.median(np.linalg.norm(rows, axis=1)) or 1.0
     # The triangle of a QR factorisation has the rows' lengths and angles in few columns.
-    triangle = np.linalg.qr(np.hstack([rows / typical, _MULTIPLE_WEIGHT * np.eye(len(sources))]).T, mode="r").T
+    triangle = np.transpose(
+        np.linalg.qr(np.hstack([rows / typical, _MULTIPLE_WEIGHT * np.eye(len(sources))]).T, mode="r")
+    )
     if not np.abs(triangle).max() < _PRECISION:
         return
     lattice = np.hstack([np.rint(triangle * _PRECISION), np.eye(len(sources))]).astype(np.int64)

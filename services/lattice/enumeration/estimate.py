@@ -14,6 +14,7 @@ _SAMPLE = 256
 # A long node has few descendants, so its chance of being sampled falls by this power of e for each unit of its
 # squared length. That cuts the noise from a half to a tenth. From three times as much, long nodes are missed.
 _LEANING = 0.15
+# The sample's tests allow for this much rounding, and its counts stop here, well within a double's range.
 _TOLERANCE = 1e-6
 _ASTRONOMICAL = 1e100
 # Threads share a level with at least this many nodes, so that their shares come out even.

@@ -18,6 +18,8 @@ from services.model.budget import WORK_PER_SECOND
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
+# The method has stalled after so many pivots, or so much work in seconds' worth, without a better point, or once
+# its numbers have grown by so many bits. More patience seldom pays. It looks at those only every few pivots.
 _IDLE_PIVOTS = 3000
 _IDLE_WORK_SECONDS = 5
 _PIVOTS_BETWEEN_CHECKS = 50

@@ -16,9 +16,11 @@ from services.model.problem import Constraint
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
+# Larger moduli and longer reaches find more improvements, at a cost that grows steeply with both.
 _MODULI = (5, 10, 19)
 _IN_A_ROW = Reach(length=8, steps=300_000)
 _IN_SUMS = Reach(length=16, steps=100_000_000)
+# The dual scheme that may prove the last point optimal gets so many rounds, and so much work in seconds' worth.
 _DUAL_ROUNDS = 200
 _DUAL_WORK_SECONDS = 5
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from services.solve.search import Credit, Search, Track, Verdict
 
-# A method's share is multiplied by this while it is getting somewhere: while its bound has risen within the
-# last half of its work, or while it expects to end within so many times its work so far.
-_ADVANCING_FACTOR = 3
+# A method's share is multiplied by the first factor while its bound has risen within the last half of its work,
+# and by the second while it expects to end within so many times its work so far.
+_ADVANCING_FACTOR = 1.5
+_NEAR_END_FACTOR = 3
 _NEAR_END_RATIO = 16
 # Starting a method costs about this much work. It is charged in advance, so that one with a small share starts late.
 _START_WORK = 20_000
@@ -73,11 +74,11 @@ class Account:
     def charge(self, work: float) -> None:
         before, self.work = self.work, self.work + work
         expected = self.track.expected_work
-        advancing = self.work < 2 * self.track.gained_at or (
-            expected is not None and expected < _NEAR_END_RATIO * self.work
-        )
         share = max(self.share, self.entrant.late_share) if self.charged > _LATE_WORK else self.share
-        share *= _ADVANCING_FACTOR if advancing else 1
+        if expected is not None and expected < _NEAR_END_RATIO * self.work:
+            share *= _NEAR_END_FACTOR
+        elif self.work < 2 * self.track.gained_at:
+            share *= _ADVANCING_FACTOR
         self.charged += max(0.0, self.work - max(before, self.entrant.opening)) / share
 
 
