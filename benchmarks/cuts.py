@@ -1,8 +1,8 @@
-"""Root cuts beside SCIP's: python -m benchmarks.cuts [root|verified|families] [NAME ...], or effect PATH_TO_CBC [NAME ...]
+"""Root cuts beside SCIP's: python -m benchmarks.cuts [root|verified|families] [NAME ...] [NAME ...]
 
 `root` compares the gap closed, and checks every cut at the stored solution. `verified` also replays every
 derivation. `families` runs each family alone for a few rounds.
-`effect` solves each model with and without its cuts in CBC, HiGHS and SCIP, each with its own default settings.
+`effect PATH_TO_CBC` solves each model with and without its cuts in CBC, HiGHS and SCIP, with their default settings.
 """
 
 import os

@@ -58,6 +58,8 @@ _CUTTING_OPENING = 60_000
 _LEADING_BACKEND_OPENING = 100_000
 # Branch-and-cut has its opening only on a model of up to so many nonzeros. On others it would not leave the root.
 _LARGEST_FOR_CUTTING_OPENING = 3000
+# Beyond this many it is a reserve, unless no back end is trusted.
+_LARGEST_FOR_CUTTING_SHARE = 30_000
 
 
 def solve_automatically(search: Search, *, certify: bool = False, backend: Backend | None = None) -> Verdict:
@@ -113,7 +115,8 @@ def _entrants(search: Search, structure: Structure, only: Backend | None) -> lis
             for one in lattice
         ]
     has_opening = not is_hard and problem.nonzeros <= _LARGEST_FOR_CUTTING_OPENING
-    share = _CUTTING_SHARE if search.budget.trusts_backends else _PROVING_SHARE
+    share = _CUTTING_SHARE * (problem.nonzeros <= _LARGEST_FOR_CUTTING_SHARE)
+    share = share if search.budget.trusts_backends else _PROVING_SHARE
     cutting = replace(cutting_entrant(), share=share, opening=_CUTTING_OPENING * has_opening, stage=CUTTING)
     return [*_knapsack_entrants(problem), *lattice, *backends, cutting, *exact]
 

@@ -117,7 +117,8 @@ def is_stale(program: Program) -> bool:
     """Whether the pivots since the last factorisation cost more than another would."""
     factors = program.factors
     updates, base = factors.count - factors.fresh, factors.starts[factors.fresh]
-    return bool(updates * (factors.starts[factors.count] - base) > 60 * (base + program.height) + 8 * program.width)
+    factorising = 60 * (base + program.height) + 8 * program.width + factors.nucleus_size
+    return bool(updates * (factors.starts[factors.count] - base) > factorising)
 
 
 @kernel

@@ -188,6 +188,7 @@ def _eliminate_nucleus(program: Program) -> None:
             if factors.nucleus_places[program.column_rows[position]] >= 0:
                 place = index * rows + factors.nucleus_places[program.column_rows[position]]
                 factors.nucleus[place] = -program.column_entries[position]
+    factors.nucleus_size = rows * columns
     program.work += 3 * rows * columns
     done = 0
     while done < columns:

@@ -36,6 +36,7 @@ class Factors(Record):
     nucleus_rows: Indices
     nucleus_columns: Indices
     nucleus_places: Indices
+    nucleus_size: int
     nucleus_room: int
     nucleus: Floats
 
