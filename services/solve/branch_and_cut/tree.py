@@ -117,7 +117,7 @@ class SearchTree:
         self._node = OpenNode(-math.inf)
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
         self._open = [(self._node.bound, next(self._order), self._node)]
-        self._last_offered = b""
+        self._last_offered: bytes | None = None
         width = len(model.names)
         self._dive = dive = Dive(program=self.simplex.state, trail=Trail(), stack=Stack(), integer=model.integer)
         dive.cutoff = dive.doubtful = math.inf
