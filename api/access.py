@@ -50,10 +50,14 @@ def _refuse_web_pages(settings: Settings) -> None:
     if not _is_ours(host, settings):
         detail = f"without API keys this server does not answer to {host[:200]!r}; add it to SUBLATTICE_ALLOWED_HOSTS"
         raise RefusalError(403, "foreign-host", detail)
-    if origin is not None and origin.partition("://")[2].lower() != host.lower():
+    if origin is not None and origin.partition("://")[2].lower() not in (host.lower(), *_allowed(settings)):
         raise RefusalError(
             403, "foreign-origin", "without API keys this server does not answer pages of another origin"
         )
+
+
+def _allowed(settings: Settings) -> list[str]:
+    return [entry.lower() for entry in settings.allowed_hosts]
 
 
 def _is_ours(host: str, settings: Settings) -> bool:
@@ -61,7 +65,7 @@ def _is_ours(host: str, settings: Settings) -> bool:
         name = urlsplit(f"//{host}").hostname or ""
     except ValueError:
         return False
-    allowed = [entry.lower() for entry in settings.allowed_hosts]
+    allowed = _allowed(settings)
     return is_loopback(name) or name in allowed or host.lower() in allowed or "*" in allowed
 
 

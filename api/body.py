@@ -57,6 +57,8 @@ def read_body() -> bytes:
             body += chunk
             if len(body) > MAX_BODY_BYTES:
                 raise too_large
+    except TimeoutError:
+        raise RefusalError(408, "body-too-slow", "the body stalled or came too slowly; send it again") from None
     except OSError as error:
         raise RefusalError(400, "incomplete-body", f"the body did not arrive whole: {error}") from None
     if len(body) < (request.content_length or 0):

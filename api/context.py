@@ -1,26 +1,33 @@
 """What a route can reach: the server's parts, and the caller's view of the store."""
 
-import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from celery import Celery
 from flask import current_app, g
 
+from api.fair_slots import FairSlots, Turns
 from services.jobs.connection import Connection
 from services.jobs.settings import Settings
 from services.jobs.store import JobStore
 
 THREADS = 320
-# Streams and long polls each hold a thread, and must leave some for everything else.
+# Streams, long polls and uploads that wait to be read each hold a thread, and must leave some for everything else.
 MAX_WAITERS = 256
+# How many large uploads are read at once.
+MAX_READERS = 2
 
 
 @dataclass(frozen=True)
 class Server:
     settings: Settings
+    redis_url: str
     connection: Connection
-    celery: Celery
-    waiters: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(MAX_WAITERS))
+    waiters: FairSlots
+    readers: Turns
+
+    @staticmethod
+    def of(settings: Settings, redis_url: str) -> "Server":
+        waiters = FairSlots(MAX_WAITERS, max(len(set(settings.api_keys.values())), 1))
+        return Server(settings, redis_url, Connection(redis_url), waiters, Turns(MAX_READERS))
 
 
 def server() -> Server:

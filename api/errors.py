@@ -9,8 +9,9 @@ from flask import Flask, Response, g, request
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
+from services.jobs.connection import OldRedisError
 from services.jobs.record import NewerFormatError
-from services.jobs.store import QueueFullError
+from services.jobs.store import QueueFullError, StorageFullError
 from services.model.errors import InputError
 
 _STATUS_OF_INPUT = {"malformed-json": 400, "too-large": 413}
@@ -57,6 +58,10 @@ def _reply_to(error: Exception) -> Response:
             return problem(error.status, error.code, str(error), error.headers)
         case QueueFullError():
             return problem(429, "too-many-queued", str(error), _RETRY)
+        case StorageFullError():
+            return problem(507, "storage-full", str(error))
+        case OldRedisError():
+            return problem(503, "store-unavailable", str(error), _RETRY)
         case NewerFormatError():
             return problem(409, "newer-format", str(error))
         case RedisError():

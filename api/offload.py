@@ -1,40 +1,45 @@
 """Large uploads are read in a process of their own, under limits, so that they stall no other request."""
 
 import json
-import os
-import resource
+import signal
 import subprocess
 import sys
-import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from api.intake import TASKS
+from flask import g
+
+from api.context import server, store
+from api.errors import RefusalError, busy
+from api.intake import TASKS, Intake
 from services.contracts.upload import Upload
 from services.formats.text import unpacks_within
+from services.jobs.admission import Readings
 from services.jobs.frames import pack, unpack
-from services.jobs.settings import Settings
-from services.limits import MAX_READING_BYTES, MAX_READING_SECONDS
+from services.limits import MAX_READING_SECONDS
 from services.model.errors import InputError, TooLargeError
 
 _INLINE_BYTES = 64 * 2**10
-_readers = threading.Semaphore(2)
 
 
-def perform(task: str, upload: Upload, settings: Settings) -> list[bytes]:
+def perform(task: str, upload: Upload) -> list[bytes]:
+    settings = server().settings
     blobs = [upload.request or b"", *upload.files.values()]
     in_fields = sum(len(text) for _, text in upload.fields)
     if in_fields <= _INLINE_BYTES and all(unpacks_within(blob, _INLINE_BYTES) for blob in blobs):
-        return TASKS[task](upload, settings)
+        return TASKS[task](upload, Intake(settings, Readings(store().blob)))
     head = {
         "task": task,
         "files": list(upload.files),
         "fields": upload.fields,
-        "settings": settings.model_dump(exclude={"api_keys", "allowed_hosts"}),
+        "settings": settings.model_dump(exclude={"api_keys", "allowed_hosts", "kinds"}),
+        "redis_url": server().redis_url,
+        "owner": g.owner,
     }
     try:
-        with _readers:
+        with _turn_to_read():
             reader = subprocess.run(
-                [sys.executable, "-P", "-m", __name__],
+                [sys.executable, "-P", "-m", "api.reader"],
                 input=pack([json.dumps(head).encode(), *blobs]),
                 stdout=subprocess.PIPE,
                 timeout=MAX_READING_SECONDS,
@@ -45,7 +50,9 @@ def perform(task: str, upload: Upload, settings: Settings) -> list[bytes]:
     except subprocess.CalledProcessError as ended:
         if ended.returncode > 0:
             raise
-        raise _too_much_memory() from None
+        cause = signal.Signals(-ended.returncode).name
+        detail = f"the process that read the upload was ended by {cause}, perhaps as the machine is short of memory"
+        raise RefusalError(503, "reader-killed", f"{detail}; try again shortly", {"Retry-After": "2"}) from None
     refusal, *parts = unpack(bytearray(reader.stdout)) or []
     if refusal:
         details = json.loads(refusal)
@@ -55,24 +62,17 @@ def perform(task: str, upload: Upload, settings: Settings) -> list[bytes]:
     return parts
 
 
-def _too_much_memory() -> TooLargeError:
-    return TooLargeError(f"reading the upload takes more than {MAX_READING_BYTES // 2**30} GiB of memory")
-
-
-def _read_for_parent() -> list[bytes]:
-    text, request, *files = unpack(bytearray(sys.stdin.buffer.read())) or []
-    head = json.loads(text)
-    upload = Upload(request or None, dict(zip(head["files"], files, strict=True)), head["fields"])
+@contextmanager
+def _turn_to_read() -> Iterator[None]:
+    waiters, readers = server().waiters, server().readers
+    if not readers.take(g.owner, wait=False):
+        if not waiters.take(g.owner):
+            raise busy("too many large uploads are waiting to be read; try again shortly")
+        try:
+            readers.take(g.owner, wait=True)
+        finally:
+            waiters.give_back(g.owner)
     try:
-        with suppress(MemoryError):
-            return [b"", *TASKS[head["task"]](upload, Settings(**head["settings"]))]
-        raise _too_much_memory()
-    except InputError as error:
-        return [json.dumps(error.details()).encode()]
-
-
-if __name__ == "__main__":
-    os.nice(5)
-    with suppress(ValueError, OSError):  # a lower limit is already set, or the system has none
-        resource.setrlimit(resource.RLIMIT_AS, (MAX_READING_BYTES, MAX_READING_BYTES))
-    sys.stdout.buffer.write(pack(_read_for_parent()))
+        yield
+    finally:
+        readers.give_back(g.owner)

@@ -19,14 +19,16 @@ _ERRORS = {
     401: "The server has API keys, and none of them was sent.",
     403: "The server has no API keys, and the Host or Origin is foreign.",
     404: "There is no such thing, or it belongs to another key.",
+    408: "The body stalled, or came too slowly.",
     409: "There is no result to give.",
     413: "The input is past a limit.",
     415: "The Content-Encoding is not supported.",
     422: "The input cannot be accepted. `field` or `line` says where.",
     429: "The key has too many queued jobs, or submits too fast. See Retry-After.",
     503: "Redis is down or full, or the server is busy. See Retry-After.",
+    507: "The server stores as much as it may. Delete some jobs.",
 }
-_OF_UPLOADS = (400, 413, 415, 422, 429)
+_OF_UPLOADS = (400, 408, 413, 415, 422, 429)
 _TEXT = {"type": "string"}
 _FILE = {"type": "string", "format": "binary"}
 
@@ -86,7 +88,7 @@ def _submitting() -> dict[str, Any]:
                 200: _json("With `wait`: the job ended in time.", "JobWithResult"),
                 202: _json("Stored.", "Job") | location,
             },
-            (*_OF_UPLOADS, 404),
+            (*_OF_UPLOADS, 404, 507),
             description="Any other query parameter or form field sets a limit (`seconds=60`), a label "
             "(`label=team=ops`), `priority`, `webhook`, or one of the kind's options (`method=lattice`).",
             parameters=[_wait(), _parameter("kind", "query", "What to do with a raw file.", kind), once],
@@ -96,7 +98,7 @@ def _submitting() -> dict[str, Any]:
             "submitBatch",
             "Submit many jobs, all or none",
             {202: _json("All are stored.", "Batch") | location},
-            _OF_UPLOADS,
+            (*_OF_UPLOADS, 507),
             parameters=[once],
             requestBody={
                 "required": True,
@@ -174,7 +176,15 @@ def _paths() -> dict[str, Any]:
                 more=[_parameter("name", "path", "One of its `artifacts`.")],
             )
         },
-        "/v1/jobs/{id}/events": {"get": on_job("streamEvents", "Follow a job", stream, 422, more=[resume])},
+        "/v1/jobs/{id}/events": {
+            "get": _operation(
+                "streamEvents",
+                "Follow a job",
+                {200: stream, 204: {"description": "To `Accept: text/event-stream`: the job has no more events."}},
+                (404, 422),
+                parameters=[*job, resume],
+            )
+        },
         "/v1/jobs/{id}/cancel": {
             "post": on_job(
                 "cancelJob", "Stop a job and keep its best answer", _json("The job, in a final state.", "Job")
@@ -213,6 +223,7 @@ def openapi_text() -> str:
             "version": version("sublattice"),
             "description": "Integer programming as jobs. Numbers are exact, and a result says how far it is proved.",
         },
+        "servers": [{"url": "."}],
         "security": [{"key": []}, {}],
         "paths": _paths(),
         "components": {

@@ -3,10 +3,11 @@
 import json
 from collections.abc import Mapping
 
-from flask import Response
+from flask import Response, g
 
 from api.context import server, store
 from api.errors import RefusalError
+from api.slow_callers import caller_is_there
 from services.jobs.record import Record
 from services.model.errors import quoted
 
@@ -16,6 +17,12 @@ MAX_WAIT_SECONDS = 300
 def reply(body: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
     text = body if isinstance(body, bytes) else json.dumps(body).encode()
     return Response(text + b"\n", status, headers, mimetype="application/json")
+
+
+def no_content() -> Response:
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response
 
 
 def missing(what: str, name: str) -> RefusalError:
@@ -32,12 +39,12 @@ def find_job(job_id: str) -> Record:
 def waited_for(job: Record, seconds: float) -> Record:
     """With too many callers waiting already, a long poll is answered like a plain one."""
     waiters = server().waiters
-    if job.final or not seconds or not waiters.acquire(blocking=False):
+    if job.final or not seconds or not waiters.take(g.owner):
         return job
     try:
-        latest = store().wait(job, min(seconds, MAX_WAIT_SECONDS))
+        latest = store().wait(job, min(seconds, MAX_WAIT_SECONDS), caller_is_there)
     finally:
-        waiters.release()
+        waiters.give_back(g.owner)
     if latest is None:
         raise missing("job", job.id)
     return latest

@@ -1,7 +1,10 @@
 """Serving the application with gunicorn."""
 
 import logging
+import resource
 import socket
+import threading
+from contextlib import suppress
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
@@ -10,11 +13,14 @@ from gunicorn.glogging import Logger
 from api.access import is_loopback
 from api.app import create_app
 from api.context import THREADS
+from services.jobs.connection import Connection
 from services.jobs.logs import configure_logging
+from services.jobs.migration import prepare_store
 from services.jobs.settings import Settings
 from services.model.errors import InputError
 
 _BACKLOG = 2048
+_CONNECTIONS = 4096
 _SHUTDOWN_SECONDS = 2
 
 
@@ -51,9 +57,10 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
         options = {
             "bind": f"fd://{self.descriptor}",
             "workers": self.settings.api_processes,
-            "worker_class": "gthread",
+            "worker_class": "api.slow_callers.ImpatientWorker",
             "threads": THREADS,
             "graceful_timeout": _SHUTDOWN_SECONDS,
+            "worker_connections": _CONNECTIONS,
             "keepalive": 30,
             "logger_class": _JsonLogger,
             "control_socket_disable": True,
@@ -62,10 +69,17 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
+        preparing = threading.Thread(
+            target=prepare_store, args=(Connection(self.redis_url), self.settings), daemon=True
+        )
+        preparing.start()
         return create_app(self.settings, self.redis_url)
 
 
 def run_api(settings: Settings, redis_url: str, descriptor: int | None) -> None:
     """Serve until SIGTERM or SIGINT, on a socket that is already listening if one is given."""
     configure_logging(settings.log_level)
+    with suppress(ValueError, OSError):  # each connection is an open file, and the usual limit is 1,024
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 2 * _CONNECTIONS)), hard))
     _Gunicorn(settings, redis_url, listen(settings).detach() if descriptor is None else descriptor).run()

@@ -6,7 +6,7 @@ import redis
 from celery import Celery
 from flask import Flask
 
-from services.jobs.dispatch import broker_url
+from workers.broker import broker_url
 
 _URL = os.environ.get("BARE_REDIS_URL", "redis://")
 

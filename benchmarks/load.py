@@ -138,7 +138,7 @@ def stored():
             store = JobStore(Connection(cluster.redis_url), "")
             admissions = [admit({**QUICK, "labels": {"tenth": str(index % 10)}}, Settings()) for index in range(1000)]
             for _ in range(thousands):
-                store.submit(admissions, retention_days=7)
+                store.submit(admissions, Settings())
             eventually(lambda cluster=cluster: not cluster.redis.info()["aof_rewrite_in_progress"])
         for title, *call in (
             ("list", "/v1/jobs"),

@@ -13,7 +13,7 @@ from services.formats.text import decode
 from services.formats.vipr import looks_like_vipr
 from services.model.errors import InputError, MalformedJsonError
 
-_FIELD_FLAGS = ("method", "seconds", "memory_mb", "threads", "priority", "webhook")
+_FIELD_FLAGS = ("method", "seconds", "memory_mb", "threads", "workers", "priority", "webhook")
 
 
 def read_file(path: str) -> bytes:

@@ -12,10 +12,12 @@ from cli.progress_bar import ProgressBar
 from services.contracts.replies import Limits
 from services.contracts.upload import assemble
 from services.jobs.admission import admit
+from services.jobs.blobs import inflate
 from services.jobs.leases import StoredAnswer
 from services.jobs.settings import load_settings
 from services.model.errors import InputError
-from workers.solver_process import Order, Run, SolverProcess
+from workers.run import Run
+from workers.solver_process import Order, SolverProcess
 
 
 def run(options: Namespace) -> int:
@@ -28,7 +30,7 @@ def run_here(document: Any) -> tuple[str, StoredAnswer]:
     """Ctrl-C cancels the job, which then gives its best answer so far."""
     admission = admit(document, load_settings())
     limits = Limits.model_validate(admission.fields["limits"])
-    job = Run(admission.fields["kind"], admission.fields["warnings"])
+    job = Run(admission.fields["kind"], admission.fields["warnings"], limits)
     interrupts: list[int] = []
     signal.signal(signal.SIGINT, lambda number, _frame: interrupts.append(number))
     process = SolverProcess()
@@ -38,7 +40,7 @@ def run_here(document: Any) -> tuple[str, StoredAnswer]:
             bar.show(running.elapsed, running.progress)
             return "cancel" if interrupts else "continue"
 
-        process.run(job, admission.request, limits, watch)
+        process.run_job(job, {name: inflate(blob.data) for name, blob in admission.blobs.items()}, watch)
     process.close()
     if job.error is None and job.answer is not None:
         return job.kind, job.answer

@@ -16,7 +16,7 @@ from services.model.errors import InputError
 
 def environment_for(options: Namespace) -> dict[str, str]:
     """The environment, with the settings that were given as flags."""
-    flags = {name: getattr(options, name, None) for name in ("host", "port", "workers", "data_dir")}
+    flags = {name: getattr(options, name, None) for name in ("host", "port", "workers", "kinds", "data_dir")}
     return {**os.environ, **{PREFIX + name.upper(): value for name, value in flags.items() if value is not None}}
 
 
@@ -37,7 +37,7 @@ def api(options: Namespace) -> int:
 
 def worker(options: Namespace) -> int:
     prepared = _prepare(options)
-    from workers.app import run_worker
+    from workers.celery import run_worker
 
     return run_worker(*prepared)
 

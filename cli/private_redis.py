@@ -3,14 +3,17 @@
 import fcntl
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
 from cli.exits import UNAVAILABLE, CommandError
+from cli.torn_tail import mend_tail
+from services.jobs.settings import Settings
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -19,11 +22,33 @@ _LONGEST_SOCKET_PATH = 100
 class PrivateRedis:
     command: list[str]
     url: str
-    log: Path
+    folder: Path
+
+    def mend(self) -> bool:
+        """After Redis has ended by itself. Return whether there was anything to mend."""
+        if done := mend_tail(self.folder, self.command[0]):
+            print(f"sublattice: {done}", file=sys.stderr)
+        return bool(done)
 
 
-def default_data_folder() -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "sublattice"
+def data_folder(settings: Settings) -> Path:
+    try:
+        shared = settings.data_dir or Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share", "sublattice")
+        return Path(shared).expanduser().resolve()
+    except RuntimeError:
+        raise CommandError(
+            "this user has no home folder; choose one for the jobs with --data-dir", UNAVAILABLE
+        ) from None
+
+
+def url_in_use(folder: Path) -> str:
+    """That of the Redis of the server that holds a data folder."""
+    with suppress(OSError), (folder / "lock").open() as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return lock.read()
+    raise CommandError(f"no server is using {folder}; if that is the right folder, simply copy it", UNAVAILABLE)
 
 
 def find_redis() -> str:
@@ -55,15 +80,18 @@ def redis_command(folder: Path, socket: Path) -> list[str]:
 @contextmanager
 def private_redis(folder: Path) -> Iterator[PrivateRedis]:
     """Hold a data folder, which only one server may use at a time."""
-    folder = folder.expanduser().resolve()
     with ExitStack() as held:
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            fcntl.flock(held.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            lock = held.enter_context((folder / "lock").open("a"))
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
             cause = "another server is using it" if isinstance(error, BlockingIOError) else error.strerror
             raise CommandError(f"cannot use {folder}: {cause}; choose another with --data-dir", UNAVAILABLE) from None
         socket = folder / "redis.sock"
         if len(bytes(socket)) > _LONGEST_SOCKET_PATH or quote(str(socket)) != str(socket):
             socket = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="sublattice-"))) / "redis.sock"
-        yield PrivateRedis(redis_command(folder, socket), f"unix://{socket}", folder / "redis.log")
+        lock.truncate(0)
+        print(url := f"unix://{socket}", end="", file=lock, flush=True)
+        # Redis would cut off a torn tail by itself, and keep no copy.
+        yield PrivateRedis([*redis_command(folder, socket), "--aof-load-truncated", "no"], url, folder)

@@ -10,7 +10,6 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
-from pathlib import Path
 
 from redis import RedisError
 
@@ -18,8 +17,8 @@ from api.serving import listen
 from cli.demo import run_demo
 from cli.exits import SUCCESS, UNAVAILABLE, CommandError
 from cli.parts import environment_for
-from cli.private_redis import default_data_folder, private_redis
-from services.jobs.connection import Connection
+from cli.private_redis import data_folder, private_redis
+from services.jobs.connection import Connection, OldRedisError
 from services.jobs.settings import load_settings
 from services.lifetime import die_with
 
@@ -36,6 +35,7 @@ class _Part:
         self, name: str, command: Sequence[str], environment: dict[str, str], keep: Sequence[int] = ()
     ) -> None:
         self.name = name
+        self.before_restart: Callable[[], bool] = lambda: False
         self._start = partial(
             subprocess.Popen,
             command,
@@ -54,7 +54,14 @@ class _Part:
                 file=sys.stderr,
             )
             self._kill_group()
+            self.before_restart()
             self.process = self._start()
+
+    def is_beyond_repair(self) -> bool:
+        """Whether it has ended, and nothing could be mended for another try."""
+        if self.process.poll() is not None and self.before_restart():
+            self.process = self._start()
+        return self.process.returncode is not None
 
     def stop(self) -> None:
         self.process.terminate()
@@ -85,10 +92,11 @@ def serve(options: Namespace) -> int:
             running.callback(parts[-1].stop)
 
         if settings.redis_url is None:
-            redis = running.enter_context(private_redis(Path(settings.data_dir or default_data_folder())))
+            redis = running.enter_context(private_redis(data_folder(settings)))
             start("Redis", redis.command)
+            parts[0].before_restart = redis.mend
             environment["SUBLATTICE_REDIS_URL"] = redis.url
-            _await_redis(redis.url, stopping, lambda: parts[0].process.poll() is not None, f"see {redis.log}")
+            _await_redis(redis.url, stopping, parts[0].is_beyond_repair, f"see {redis.folder / 'redis.log'}")
         else:
             deadline = time.monotonic() + _FOREIGN_REDIS_SECONDS
             _await_redis(
@@ -109,12 +117,15 @@ def serve(options: Namespace) -> int:
 
 
 def _await_redis(url: str, stopping: threading.Event, hopeless: Callable[[], bool], advice: str) -> None:
-    redis = Connection(url).redis
+    connection = Connection(url)
     while not stopping.is_set():
         try:
-            redis.dbsize()
-            redis.close()
+            connection.redis.dbsize()
+            connection.check_version()
+            connection.redis.close()
             return
+        except OldRedisError as error:
+            raise CommandError(str(error), UNAVAILABLE) from None
         except RedisError as error:
             if hopeless():
                 raise CommandError(f"Redis does not answer ({error}); {advice}", UNAVAILABLE) from None

@@ -9,6 +9,7 @@ from services.cuts import loop
 from services.groups.irreducibles import kernels
 from services.groups.primal import augmentation
 from services.handlers import find_handler
+from services.jobs.freezing import build
 from services.lattice.enumeration import tree
 from services.solve import methods
 from services.solve.branch_and_cut import search as branch_and_cut
@@ -24,6 +25,7 @@ def preload() -> None:
         import_module(f"{methods.__name__}.{module.name}")
     for compiled in (tree, loop, branch_and_cut, kernels, augmentation):
         compiled.warm_up()
+    build()
     gc.set_threshold(_COLLECTION_THRESHOLD)
     gc.freeze()  # keeps the collector from copying these pages into every child
 

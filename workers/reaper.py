@@ -1,12 +1,11 @@
 """What every worker does once a second, so that no job depends on any one message or process."""
 
 import logging
-from collections.abc import Callable
 from contextlib import suppress
 
 from redis import RedisError
 
-from services.jobs.leases import Leases
+from services.jobs.leases import Leases, Staffing
 from workers.courier import Courier
 
 # After Redis was away, live workers get this many sweeps to renew their leases.
@@ -16,23 +15,28 @@ _log = logging.getLogger(__name__)
 
 
 class Reaper:
-    def __init__(self, leases: Leases, name: str, slots: int, wake: Callable[[int], None]) -> None:
-        self.leases, self.name, self.slots, self.wake = leases, name, slots, wake
+    def __init__(self, leases: Leases, worker: Staffing) -> None:
+        self.leases, self.worker = leases, worker
+        self.is_leaving = False
         self._patience = 0
         self._courier = Courier()
 
     def sweep(self) -> None:
+        if self.is_leaving:
+            return
         try:
-            found = self.leases.sweep(self.name, self.slots, take_back=not self._patience)
+            found = self.leases.sweep(self.worker, take_back=not self._patience)
         except RedisError as error:
             if self._patience != _PATIENCE:
                 _log.warning("Redis is unavailable: %s", error)
             self.be_patient()
             return
         self._patience = max(0, self._patience - 1)
-        for job_id in found.lapsed:
-            _log.warning("took back a job whose worker fell silent", extra={"job_id": job_id})
-        self.wake(found.wake_ups)
+        for task in found.lapsed:
+            job_id, _, share = task.partition("/")
+            _log.warning(
+                "took back a %s whose worker fell silent", "share" if share else "job", extra={"job_id": job_id}
+            )
         if found.webhooks_due:
             self._courier.summon()
 
@@ -42,4 +46,4 @@ class Reaper:
     def sign_off(self) -> None:
         self._courier.dismiss()
         with suppress(RedisError):
-            self.leases.sign_off(self.name, self.slots)
+            self.leases.sign_off(self.worker)

@@ -1,97 +1,138 @@
-"""One slot of a worker: take jobs from the queue, and keep Redis told while each runs."""
+"""One slot of a worker: run an attempt at a job or at a share, and keep Redis told meanwhile."""
 
 import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from redis import RedisError
 
-from services.contracts.replies import Limits
-from services.jobs.leases import Leases, StoredAnswer
+from services.contracts.contract import find_contract
+from services.jobs.leases import Leases, News, ShareClaim, ShareEnding, Staffing, StoredAnswer
 from services.jobs.record import Record
-from workers.solver_process import Order, Run, SolverProcess
+from workers.run import Run
+from workers.solver_process import Order, SolverProcess
+
+Reply = TypeVar("Reply")
 
 _RETRY_SECONDS = 0.25
 # News is stored at most once in this share of the time run so far, so a long job has a short history.
 _NEWS_SHARE = 0.02
 _LONGEST_SILENCE_SECONDS = 10.0
 _ANSWER_BYTES_PER_SECOND = 2**20
+# Most shares end within this time. One that has not gives its slot to a job that waits, and loses its work.
+_GIVES_WAY_SECONDS = 4.0
 
 _log = logging.getLogger(__name__)
 
 
 class Runner:
-    def __init__(self, leases: Leases, name: str, stopping: Callable[[], bool]) -> None:
-        self.leases, self.name, self.stopping = leases, name, stopping
-        self.process = SolverProcess()
+    def __init__(self, leases: Leases, worker: Staffing, stopping: Callable[[], bool]) -> None:
+        self.leases, self.worker, self.stopping = leases, worker, stopping
+        self.process = SolverProcess(leases.connection)
+        self._plan = "", b""
 
-    def drain(self) -> None:
-        with suppress(RedisError):  # the reaper wakes us again when Redis is back
-            while not self.stopping() and (claimed := self.leases.claim(self.name)):
-                self._run(*claimed)
+    def attempt(self, job_id: str) -> None:
+        with suppress(RedisError):  # the store offers the job again
+            if not self.stopping() and (job := self.leases.claim(job_id, self.worker)) is not None:
+                self._run(job)
 
-    def _run(self, job: Record, request: bytes) -> None:
-        context = {
-            "job_id": job.id,
-            "request_id": job.fields["request_id"],
-            "kind": job.fields["kind"],
-            "attempt": job.attempt,
-        }
-        run = Run(job.fields["kind"], job.parsed("warnings"))
-        reporter = _Reporter(self.leases, job, self.stopping)
+    def help_with(self, job_id: str, share: str) -> None:
+        with suppress(RedisError):
+            claim = None if self.stopping() else self.leases.claim_share(job_id, share, self.worker, self._plan[0])
+            if claim is not None:
+                self._run_share(claim)
+
+    def _run(self, job: Record) -> None:
+        kind = job.fields["kind"]
+        texts, earlier = self._patiently(lambda: (self.leases.request(job), self.leases.answer(job)))
+        run = Run(kind, job.parsed("warnings"), job.limits, earlier=earlier)
+        if find_contract(kind).resumes:
+            run.started -= float(job.fields.get("seconds_used", 0))
+            run.progress = job.parsed("progress", {})
+        reporter = _Reporter(self.leases, job, run, self.stopping)
         try:
-            self.process.run(run, request, Limits.model_validate_json(job.fields["limits"]), reporter.watch)
+            self.process.run_job(run, texts, reporter.watch, job)
         except (SystemExit, KeyboardInterrupt):
             self.leases.release(job)
             raise
-        while True:
-            try:
-                outcome = self._hand_in(job, run, reporter.unsent_progress(run))
-                break
-            except RedisError:
-                if self.stopping():
-                    raise
-                time.sleep(_RETRY_SECONDS)
-        level = logging.ERROR if run.trace or run.ending == "crashed" else logging.INFO
-        details = {"error": run.error, "traceback": run.trace} if run.error else {}
-        _log.log(level, "job %s", outcome, extra={**context, "seconds": round(run.elapsed, 3), **details})
+        outcome = self._patiently(lambda: self._hand_in(job, run, reporter.last_news()))
+        self._note(f"job {outcome}", job, run, logging.INFO)
 
-    def _hand_in(self, job: Record, run: Run, progress: dict[str, Any] | None) -> str:
+    def _hand_in(self, job: Record, run: Run, news: News) -> str:
         if run.ending in ("crashed", "abandoned"):
-            self.leases.renew(job, progress, run.answer)
+            self.leases.renew(job, news)
             self.leases.release(job, run.error)
             return "crashed" if run.error else "given up"
         cancelled = run.answer is not None and run.answer.summary.get("stopped_by") == "cancel"
         state = "failed" if run.error else "cancelled" if cancelled else "succeeded"
-        return state if self.leases.finish(job, state, progress, run.answer, run.error) else "no longer ours"
+        return state if self.leases.finish(job, state, news, run.error) else "no longer ours"
+
+    def _run_share(self, claim: ShareClaim) -> None:
+        """A share that fails here goes back to the lead, where the same fault would be the job's own."""
+
+        def watch(run: Run) -> Order:
+            with suppress(RedisError):
+                if self.stopping() or not self.leases.renew_share(claim, gives_way=run.elapsed > _GIVES_WAY_SECONDS):
+                    return "abandon"
+            return "continue"
+
+        if claim.plan is not None:
+            self._plan = claim.name.partition("-")[0], claim.plan
+        run = Run(claim.job.fields["kind"], [], claim.job.limits)
+        self.process.run_share(run, self._plan[1], claim.share, claim.news, watch)
+        ending: ShareEnding = "done" if run.found else "abandoned" if run.ending == "abandoned" else "failed"
+        self._patiently(lambda: self.leases.finish_share(claim, ending, run.found))
+        self._note(f"share {ending}", claim.job, run, logging.WARNING if ending == "failed" else logging.DEBUG)
+
+    def _patiently(self, call: Callable[[], Reply]) -> Reply:
+        while True:
+            try:
+                return call()
+            except RedisError:
+                if self.stopping():
+                    raise
+                time.sleep(_RETRY_SECONDS)
+
+    def _note(self, message: str, job: Record, run: Run, level: int) -> None:
+        context = {
+            "job_id": job.id,
+            "request_id": job.fields["request_id"],
+            "kind": run.kind,
+            "attempt": job.attempt,
+            "seconds": round(run.elapsed, 3),
+            **({"error": run.error, "traceback": run.trace} if run.error else {}),
+        }
+        _log.log(logging.ERROR if run.trace or run.ending == "crashed" else level, message, extra=context)
 
 
 class _Reporter:
     """Renews the lease, and passes on progress and better answers at a modest rate."""
 
-    def __init__(self, leases: Leases, job: Record, stopping: Callable[[], bool]) -> None:
-        self.leases, self.job, self.stopping = leases, job, stopping
-        self._progress: dict[str, Any] | None = None
-        self._answer: StoredAnswer | None = None
+    def __init__(self, leases: Leases, job: Record, run: Run, stopping: Callable[[], bool]) -> None:
+        self.leases, self.job, self.run, self.stopping = leases, job, run, stopping
+        self._progress: dict[str, Any] = run.progress
+        self._answer: StoredAnswer | None = run.answer
         self._next_progress = self._next_answer = 0.0
 
-    def unsent_progress(self, run: Run) -> dict[str, Any] | None:
-        return None if run.progress is self._progress else run.progress
+    def last_news(self) -> News:
+        run = self.run
+        progress = None if run.progress is self._progress else run.progress
+        return News(run.elapsed, progress, None if run.answer is self._answer else run.answer)
 
     def watch(self, run: Run) -> Order:
         if self.stopping():
             return "abandon"
-        now = run.elapsed
-        progress = self.unsent_progress(run) if now >= self._next_progress else None
-        answer = run.answer if run.answer is not self._answer and now >= self._next_answer else None
+        now, unsent = run.elapsed, self.last_news()
+        progress = unsent.progress if now >= self._next_progress else None
+        answer = unsent.answer if now >= self._next_answer else None
         try:
-            lease = self.leases.renew(self.job, progress, answer)
+            lease = self.leases.renew(self.job, News(now, progress, answer))
         except RedisError:
             return "continue"  # if the lease is gone when Redis is back, we will hear of it then
         if progress:
-            self._progress, self._next_progress = progress, now + min(now * _NEWS_SHARE, _LONGEST_SILENCE_SECONDS)
+            self._progress, self._next_progress = run.progress, now + min(now * _NEWS_SHARE, _LONGEST_SILENCE_SECONDS)
         if answer is not None:
             size = len(answer.result) + sum(map(len, answer.artifacts.values()))
             self._answer, self._next_answer = answer, now + size / _ANSWER_BYTES_PER_SECOND

@@ -1,19 +1,27 @@
-"""The inside of the solver process: read a request, run its handler, and send back what it finds."""
+"""The inside of the solver process: run a job's handler or one share of a job, and send back what it finds."""
 
 import json
 import math
 import socket
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
+from services.contracts.problem import read_problem
 from services.contracts.request import read_request
 from services.formats.json_text import loads
 from services.handlers import Outcome, find_handler
+from services.jobs.blobs import deflate, inflate
+from services.jobs.connection import Connection
+from services.jobs.crew import StoredCrew
 from services.jobs.frames import pack, unpack
+from services.jobs.freezing import freeze, thaw
+from services.jobs.request_text import joined_request
 from services.limits import MAX_RESULT_BYTES
 from services.model.budget import Budget, Progress, Stopped
 from services.model.errors import InputError
@@ -23,33 +31,56 @@ RECEIVE_BYTES = 2**20
 
 _SUMMARY = {"status", "objective", "objective_approx", "proof", "method", "valid", "stopped_by"}
 _LONGEST_SUMMARY_VALUE = 200
+# A share that finds more than this is left to the lead, which can stop as soon as it has enough.
+_MOST_FOUND_BYTES = 64 * 2**20
 
 
-def serve(channel: socket.socket, cancelled: Callable[[], bool]) -> None:
-    """Run jobs until the supervisor closes the channel."""
+def serve(channel: socket.socket, cancelled: Callable[[], bool], connection: Connection | None) -> None:
+    """Run jobs and shares until the supervisor closes the channel."""
     buffer = bytearray()
     while received := channel.recv(RECEIVE_BYTES):
         buffer += received
         while (message := unpack(buffer)) is not None:
             head = json.loads(message[0])
-            budget = Budget(head["seconds"], head["threads"], cancelled)
-            _Job(channel).run(message[1], budget)
+            budget = Budget(head["seconds"], head["threads"], cancelled, time.monotonic() - head["elapsed"])
+            _Attempt(channel, budget, connection).run(head, message[1:])
 
 
-class _Job:
-    def __init__(self, channel: socket.socket) -> None:
-        self.channel = channel
+@lru_cache(maxsize=1)
+def _plan(data: bytes) -> Any:
+    """A plan keeps what it has prepared from one share to the next."""
+    return thaw(inflate(data))
+
+
+class _Attempt:
+    def __init__(self, channel: socket.socket, budget: Budget, connection: Connection | None) -> None:
+        self.channel, self.budget, self.connection = channel, budget, connection
         self.warnings: list[str] = []
         self._sending = threading.Lock()
 
-    def run(self, text: bytes, budget: Budget) -> None:
+    def _run_job(self, head: dict[str, Any], texts: dict[str, bytes]) -> None:
+        read = (lambda _: thaw(texts["reading"])) if "reading" in texts else read_problem
+        request = read_request(loads(joined_request(texts).decode()), read)
+        self.warnings = request.warnings
+        if self.connection is not None and request.contract.resumes:
+            earlier = {**json.loads(texts["earlier"]), "notes": head["notes"]} if "earlier" in texts else None
+            job_id, attempt = head["job"]
+            self.budget.crew = StoredCrew(self.connection, job_id, attempt, head["workers"], earlier)
+        handler, progress = find_handler(request.contract.kind), Progress(self.report, self.keep)
+        self._send_outcome(b"done", handler(request.problem, request.options, self.budget, progress))
+
+    def _run_share(self, plan: bytes, share: bytes, news: bytes) -> None:
+        found = freeze(list(_plan(plan).run(thaw(inflate(share)), thaw(inflate(news)), self.budget)))
+        if len(found) > _MOST_FOUND_BYTES:
+            raise Stopped("size")
+        self._send(b"found", None, deflate(found))
+
+    def run(self, head: dict[str, Any], parts: list[bytes]) -> None:
         try:
-            request = read_request(loads(text.decode()))
-            self.warnings = request.warnings
-            handler = find_handler(request.contract.kind)
-            self._send_outcome(
-                b"done", handler(request.problem, request.options, budget, Progress(self.report, self.keep))
-            )
+            if "texts" in head:
+                self._run_job(head, dict(zip(head["texts"], parts, strict=True)))
+            else:
+                self._run_share(*parts)
         except Stopped as stop:
             self._send(b"stopped", stop.reason)
         except MemoryError:
@@ -74,9 +105,9 @@ class _Job:
         if sum(map(len, parts)) > MAX_RESULT_BYTES:
             raise Stopped("size")
         headline = result.model_dump(mode="json", include=_SUMMARY)
-        self._send(
-            verb, {name: value for name, value in headline.items() if len(str(value)) <= _LONGEST_SUMMARY_VALUE}, *parts
-        )
+        summary = {name: value for name, value in headline.items() if len(str(value)) <= _LONGEST_SUMMARY_VALUE}
+        merit = [self.budget.work] if outcome.merit is None else outcome.merit
+        self._send(verb, {"summary": summary, "merit": merit, "notes": outcome.notes}, *parts)
 
     def _send(self, verb: bytes, head: Any, *parts: bytes) -> None:
         with self._sending:

@@ -7,27 +7,26 @@ process is forked with the libraries loaded, and kept from one job to the next.
 import json
 import mmap
 import os
+import re
 import select
 import signal
 import socket
 import tempfile
-import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NoReturn
 
 import psutil
 
-from services.contracts.contract import find_contract
 from services.contracts.replies import Limits
-from services.contracts.stored_result import marked
+from services.jobs.connection import Connection
 from services.jobs.frames import pack, unpack
-from services.jobs.leases import StoredAnswer
+from services.jobs.record import Record
 from services.lifetime import die_with
 from services.model.budget import StopReason
 from workers import solver_child
+from workers.run import Run
 
 Order = Literal["continue", "cancel", "abandon"]
 
@@ -37,54 +36,16 @@ _TIME_GRACE_SECONDS = 1.0
 _TIME_GRACE_SHARE = 0.02
 # A process that ends a job this much larger than it began is replaced.
 _LEFTOVER_BYTES = 150 * 2**20
-_LAST_WORDS_BYTES = 400
-
-
-@dataclass
-class Run:
-    """A job under way, and then how it ended. `answer` is the best so far."""
-
-    kind: str
-    warnings: list[str]
-    started: float = field(default_factory=time.monotonic)
-    progress: dict[str, Any] = field(default_factory=dict)
-    answer: StoredAnswer | None = None
-    ending: Literal["answered", "failed", "crashed", "abandoned"] | None = None
-    error: dict[str, Any] | None = None
-    trace: str | None = None
-
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self.started
-
-    def take(self, verb: bytes, head: bytes, *parts: bytes) -> None:
-        """Note a message from the solver process."""
-        value = json.loads(head)
-        if verb == b"progress":
-            self.progress = {**self.progress, **value, "elapsed": round(self.elapsed, 3)}
-        elif verb in (b"keep", b"done"):
-            artifacts = {name.decode(): text for name, text in zip(parts[1::2], parts[2::2], strict=True)}
-            self.answer = StoredAnswer(parts[0], value, artifacts)
-            self.ending = "answered" if verb == b"done" else None
-        elif verb == b"stopped":
-            self.stop(value)
-        else:
-            self.ending, self.error, self.trace = "failed", value, parts[0].decode() if parts else None
-
-    def stop(self, reason: StopReason) -> None:
-        """End with the best answer so far, or with the kind's empty one."""
-        if self.answer is None:
-            empty = find_contract(self.kind).result(warnings=self.warnings)
-            self.answer = StoredAnswer(
-                empty.model_dump_json().encode(), empty.model_dump(mode="json", include={"status"})
-            )
-        summary = {**self.answer.summary, "stopped_by": reason}
-        self.answer = replace(self.answer, result=marked(self.answer.result, stopped_by=reason), summary=summary)
-        self.ending = "answered"
+# So much of a crashed process's output is read, and so much of it is kept once the routine lines are gone.
+_OUTPUT_BYTES, _LAST_WORDS_LENGTH = 2**16, 400
+_ROUTINE_LINE = re.compile(r"\[\w*event\w*\.cc?:\d+\] ERROR|Error <-?\d+> in function call|^\W*$")
 
 
 class SolverProcess:
-    def __init__(self) -> None:
+    """With a `connection`, the jobs that it runs have a crew."""
+
+    def __init__(self, connection: Connection | None = None) -> None:
+        self._connection = connection
         self._cancel = mmap.mmap(-1, 1)
         self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._child: psutil.Process | None = None
@@ -92,11 +53,22 @@ class SolverProcess:
         self._idle_bytes = 0
         self._may_have_helpers = False
 
-    def run(self, run: Run, request: bytes, limits: Limits, watch: Callable[[Run], Order]) -> None:
+    def run_job(
+        self, run: Run, texts: Mapping[str, bytes], watch: Callable[[Run], Order], job: Record | None = None
+    ) -> None:
         """Run a job until `run.ending` is set. `watch` is asked what to do many times a second."""
+        head: dict[str, Any] = {"job": job and [job.id, job.attempt]}
+        if run.earlier is not None:
+            texts, head["notes"] = {**texts, "earlier": run.earlier.result}, run.earlier.notes
+        self._run(run, {**head, "texts": list(texts)}, list(texts.values()), watch)
+
+    def run_share(self, run: Run, plan: bytes, share: bytes, news: bytes, watch: Callable[[Run], Order]) -> None:
+        self._run(run, {}, [plan, share, news], watch)
+
+    def _run(self, run: Run, head: dict[str, Any], parts: Sequence[bytes], watch: Callable[[Run], Order]) -> None:
         try:
-            self._hand_over(request, limits)
-            self._supervise(run, limits, watch)
+            self._hand_over(run, head, parts)
+            self._supervise(run, run.limits, watch)
         except ConnectionError:
             self._crashed(run)
         except BaseException:
@@ -116,22 +88,23 @@ class SolverProcess:
         self._channel.close()
         return os.waitpid(child.pid, 0)[1]
 
-    def _hand_over(self, request: bytes, limits: Limits) -> None:
+    def _hand_over(self, run: Run, head: dict[str, Any], parts: Sequence[bytes]) -> None:
         if self._child is not None and select.select([self._channel], [], [], 0)[0]:
             self.close()  # it died while idle, which must not cost the next job a try
         if self._child is None:
             self._fork()
         self._cancel[0] = 0
-        self._may_have_helpers = limits.threads > 1
+        self._may_have_helpers = run.limits.threads > 1
         self._output.seek(0)
         self._output.truncate()
-        self._channel.sendall(pack([limits.model_dump_json().encode(), request]))
+        head = {**head, **run.limits.model_dump(), "elapsed": run.elapsed}
+        self._channel.sendall(pack([json.dumps(head).encode(), *parts]))
 
     def _supervise(self, run: Run, limits: Limits, watch: Callable[[Run], Order]) -> None:
         buffer = bytearray()
         deadline = limits.seconds * (1 + _TIME_GRACE_SHARE) + _TIME_GRACE_SECONDS
         reason: StopReason = "time"
-        next_tick = _TICK_SECONDS
+        next_tick = run.elapsed + _TICK_SECONDS
         while True:
             if select.select([self._channel], [], [], max(0.0, next_tick - run.elapsed))[0]:
                 received = self._channel.recv(solver_child.RECEIVE_BYTES)
@@ -175,8 +148,10 @@ class SolverProcess:
 
     def _crashed(self, run: Run) -> None:
         code = os.waitstatus_to_exitcode(self.close())
-        self._output.seek(max(0, self._output.tell() - _LAST_WORDS_BYTES))
-        last_words = " ".join(self._output.read().decode(errors="replace").split())
+        self._output.seek(max(0, self._output.tell() - _OUTPUT_BYTES))
+        lines = self._output.read().decode(errors="replace").splitlines()
+        words = " ".join(line for line in lines if not _ROUTINE_LINE.search(line)).split()
+        last_words = " ".join(words)[-_LAST_WORDS_LENGTH:]
         cause = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with status {code}"
         run.ending = "crashed"
         run.error = {
@@ -201,12 +176,13 @@ class SolverProcess:
             self._channel.close()
             signal.set_wakeup_fd(-1)
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            os.environ["CYSIGNALS_CRASH_QUIET"] = "1"  # it would start a debugger, and bury the solver's message
             for crash in (signal.SIGSEGV, signal.SIGBUS):
-                signal.signal(crash, signal.SIG_DFL)  # cysignals would start a debugger
+                signal.signal(crash, signal.SIG_DFL)
             for stream in (1, 2):
                 os.dup2(self._output.fileno(), stream)
             os.nice(5)  # status polls come before solving
-            solver_child.serve(channel, lambda: self._cancel[0] == 1)
+            solver_child.serve(channel, lambda: self._cancel[0] == 1, self._connection)
             status = 0
         except BaseException:
             os.write(2, traceback.format_exc().encode())

@@ -2,7 +2,7 @@
 
 import { forgetKey, hasKey } from "./api.js";
 import { button, card, empty, h, notice, show } from "./dom.js";
-import { followLinks } from "./navigation.js";
+import { followLinks, root } from "./navigation.js";
 import { jobPage } from "./pages/job.js";
 import { overviewPage } from "./pages/overview.js";
 import { submitPage } from "./pages/submit.js";
@@ -26,10 +26,10 @@ function applyTheme() {
 async function route() {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
-  const path = location.pathname;
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.pathname === path ? "page" : null;
+  const path = location.pathname.slice(root.pathname.length - 1);
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.pathname === location.pathname ? "page" : null;
   if (shown !== null) main.focus();
-  shown = path + location.search;
+  shown = location.pathname + location.search;
   show(main, empty("Loading…"));
   try {
     if (path.startsWith("/jobs/")) await jobPage(main, path.slice("/jobs/".length), signal);
@@ -37,7 +37,7 @@ async function route() {
   } catch (error) {
     if (signal.aborted) return;
     if (!error.status) console.error(error);
-    const ways = h("p", { class: "row" }, button("Try again", route), h("a", { href: "/" }, "All jobs"));
+    const ways = h("p", { class: "row" }, button("Try again", route), h("a", { href: "./" }, "All jobs"));
     show(main, card(error.status === 404 ? "Not found" : "Something went wrong", notice("error", error.message), ways));
   }
 }

@@ -11,7 +11,7 @@ const drawn = new Map();
 function library() {
   loading ??= new Promise((resolve, reject) => {
     document.head.append(h("template", { id: MAP_STYLES }));
-    document.head.append(h("script", { src: "/libraries/plotly.js", onload: resolve, onerror: reject }));
+    document.head.append(h("script", { src: "libraries/plotly.js", onload: resolve, onerror: reject }));
   });
   return loading;
 }

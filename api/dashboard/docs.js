@@ -1,1 +1,1 @@
-SwaggerUIBundle({ url: "/openapi.yaml", dom_id: "#swagger", validatorUrl: null, defaultModelsExpandDepth: 0 });
+SwaggerUIBundle({ url: "openapi.yaml", dom_id: "#swagger", validatorUrl: null, defaultModelsExpandDepth: 0 });

@@ -1,5 +1,9 @@
 // Moving between pages without loading the document again.
 
+// Every address is relative to this one, so that the dashboard works behind a proxy's path prefix.
+export const root = new URL(document.baseURI);
+document.querySelector("base").href = root;
+
 export function navigate(url) {
   history.pushState(null, "", url);
   dispatchEvent(new PopStateEvent("popstate"));
@@ -7,8 +11,11 @@ export function navigate(url) {
 
 export function followLinks() {
   document.addEventListener("click", (event) => {
-    const link = event.target.closest("a[href^='/']:not([data-leave])");
-    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
+    const link = event.target.closest("a[href]:not([data-leave], [download])");
+    if (link?.hash) {
+      event.preventDefault();
+      document.querySelector(link.hash).focus();
+    } else if (link?.href.startsWith(root) && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
       event.preventDefault();
       navigate(link.href);
     }

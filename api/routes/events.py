@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, g, request
 from redis import RedisError
 
 from api.context import server, store
 from api.errors import busy
-from api.replies import find_job
+from api.replies import find_job, no_content
 from services.jobs.record import Record
 from services.jobs.store import JobStore
 from services.model.errors import InputError
@@ -26,13 +27,16 @@ def stream_events(job_id: str) -> Response:
     last = request.headers.get("Last-Event-ID", "").strip() or "0"
     if not (last.isascii() and last.isdigit() and len(last) < 16):
         raise InputError("must be the id of an earlier event", field="Last-Event-ID")
+    # EventSource reconnects until it gets a 204. The client and the dashboard wait for the comment `end` instead.
+    if job.final and int(last) >= job.last_event and "text/event-stream" in request.headers.get("Accept", ""):
+        return no_content()
     waiters = server().waiters
-    if not waiters.acquire(blocking=False):
+    if not waiters.take(g.owner):
         raise busy("too many streams are open; poll the job, or try again shortly")
     response = Response(
         _events(store(), job, int(last)), mimetype="text/event-stream", headers={"X-Accel-Buffering": "no"}
     )
-    response.call_on_close(waiters.release)
+    response.call_on_close(partial(waiters.give_back, g.owner))
     return response
 
 

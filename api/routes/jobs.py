@@ -5,7 +5,7 @@ from flask import Blueprint, Response, request
 from api.body import number_parameter, only_parameters
 from api.context import store
 from api.errors import RefusalError
-from api.replies import find_job, job_text, missing, reply, waited_for
+from api.replies import find_job, job_text, missing, no_content, reply, waited_for
 from services.contracts.contract import find_contract
 from services.contracts.replies import STATES
 from services.jobs.store import index_name
@@ -59,7 +59,7 @@ def get_result(job_id: str) -> Response:
 
 @routes.get("/v1/jobs/<job_id>/request")
 def get_request(job_id: str) -> Response:
-    text = store().data(find_job(job_id), "request")
+    text = store().request(find_job(job_id))
     if text is None:
         raise missing("job", job_id)
     return reply(text)
@@ -89,6 +89,4 @@ def cancel_job(job_id: str) -> Response:
 @routes.delete("/v1/jobs/<job_id>")
 def delete_job(job_id: str) -> Response:
     store().delete(find_job(job_id))
-    response = Response(status=204)
-    del response.headers["Content-Type"]
-    return response
+    return no_content()

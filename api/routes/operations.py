@@ -23,13 +23,14 @@ def health() -> Response:
 @routes.get("/readyz")
 def readiness() -> Response:
     """A write that changes nothing, which a Redis that is full or cannot save still refuses."""
+    server().connection.check_version()
     server().connection.redis.set(f"{PREFIX}probe", "", xx=True)
     return reply({"status": "ok"})
 
 
 @routes.get("/v1/stats")
 def get_stats() -> Response:
-    return reply(counts.stats(store()))
+    return reply(counts.stats(store(), server().settings.max_storage_bytes))
 
 
 @routes.get("/v1/kinds")
@@ -61,7 +62,7 @@ def get_openapi() -> Response:
 
 @routes.get("/metrics")
 def get_metrics() -> Response:
-    stats, totals = counts.stats(store()), counts.totals(store())
+    stats, totals = counts.stats(store(), server().settings.max_storage_bytes), counts.totals(store())
 
     def by_kind(counter: str, unit: float = 1) -> dict[str, float]:
         return {f'{{kind="{key[1]}"}}': value * unit for key, value in totals.items() if key[0] == counter}
@@ -73,6 +74,9 @@ def get_metrics() -> Response:
         *_metric("queue_depth", "Jobs waiting for a worker.", {"": stats["queue_depth"]}),
         *_metric("workers", "Live workers.", {"": stats["workers"]}),
         *_metric("worker_slots", "Jobs that can run at once.", {"": stats["slots"]}),
+        *_metric("storage_own_bytes", "What the caller's jobs take.", {"": stats["storage"]["own"]}),
+        *_metric("storage_used_bytes", "What all jobs take.", {"": stats["storage"]["used"]}),
+        *_metric("storage_limit_bytes", "The most that jobs may take.", {"": stats["storage"]["limit"]}),
         *_metric("jobs_ended_total", "Jobs that reached a final state.", ended),
         *_metric("job_seconds_total", "Time spent in the last attempts of ended jobs.", by_kind("milliseconds", 0.001)),
         *_metric("crashed_attempts_total", "Attempts lost to a dead solver or worker.", by_kind("crashed")),

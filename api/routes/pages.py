@@ -19,7 +19,9 @@ _LIBRARIES = {
 @routes.get("/submit")
 @routes.get("/jobs/<_job_id>")
 def dashboard(_job_id: str = "") -> Response:
-    return send_from_directory(_DASHBOARD, "index.html")
+    """The page finds the root by a relative address, which holds whatever a proxy has put in front."""
+    page = (_DASHBOARD / "index.html").read_text()
+    return Response(page.replace('<base href="./">', '<base href="../">') if _job_id else page, mimetype="text/html")
 
 
 @routes.get("/docs")

@@ -1,19 +1,20 @@
 """The routes that bring a model: a job, a batch, or an inspection."""
 
-import json
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from flask import Blueprint, Response, g, request
 
 from api.access import count_towards_rate
 from api.body import number_parameter, only_parameters, read_body, read_upload
 from api.context import server, store
+from api.errors import RefusalError
+from api.intake import admissions
 from api.offload import perform
 from api.replies import find_job, job_text, missing, reply, waited_for
 from services.contracts.upload import Upload
-from services.jobs.admission import Admission
-from services.jobs.dispatch import wake
-from services.jobs.store import Receipt
+from services.jobs.store import Receipt, new_batch
 
 routes = Blueprint("submit", __name__)
 
@@ -24,18 +25,22 @@ _log = logging.getLogger(__name__)
 def submit_job() -> Response:
     seconds = number_parameter("wait", 0, 0)
     count_towards_rate()
-    receipt = _store(perform("job", read_upload(), server().settings), as_batch=False)
-    job = waited_for(receipt.first or find_job(receipt.id), seconds)
-    answered = job.final and "wait" in request.args
-    return reply(job_text(job, with_result=answered), 200 if answered else 202, _headers("jobs", receipt))
+    receipt = _store(perform("job", read_upload()), as_batch=False)
+    job = receipt.first or find_job(receipt.id)
+    with _stored_already():
+        latest = waited_for(job, seconds)
+        answered = latest.final and "wait" in request.args
+        return reply(job_text(latest, with_result=answered), 200 if answered else 202, _headers("jobs", receipt))
+    return reply(job.public(), 202, _headers("jobs", receipt))
 
 
 @routes.post("/v1/batches")
 def submit_batch() -> Response:
     only_parameters(())
     count_towards_rate()
-    receipt = _store(perform("batch", Upload(files={"file": read_body()}), server().settings), as_batch=True)
-    return reply(_batch(receipt.id), 202, _headers("batches", receipt))
+    receipt = _store(perform("batch", Upload(files={"file": read_body()})), as_batch=True)
+    batch = _batch(receipt.id) if receipt.first is None else new_batch(receipt.id, receipt.job_ids)
+    return reply(batch, 202, _headers("batches", receipt))
 
 
 @routes.get("/v1/batches/<batch_id>")
@@ -46,7 +51,18 @@ def get_batch(batch_id: str) -> Response:
 @routes.post("/v1/problems/inspect")
 def inspect_problem() -> Response:
     count_towards_rate()
-    return reply(perform("inspection", read_upload(), server().settings)[0])
+    return reply(perform("inspection", read_upload())[0])
+
+
+@contextmanager
+def _stored_already() -> Iterator[None]:
+    """Whatever goes wrong now, the caller must learn the id. An error would have it send the job again."""
+    try:
+        yield
+    except RefusalError:
+        raise
+    except Exception as error:
+        _log.warning("could not wait for a stored job: %s", error, extra={"request_id": g.request_id})
 
 
 def _batch(batch_id: str) -> object:
@@ -57,21 +73,19 @@ def _batch(batch_id: str) -> object:
 
 
 def _store(parts: list[bytes], *, as_batch: bool) -> Receipt:
-    settings = server().settings
+    server().connection.check_version()
     receipt = store().submit(
-        [Admission(json.loads(fields), text) for fields, text in zip(parts[::2], parts[1::2], strict=True)],
-        retention_days=settings.retention_days,
+        admissions(parts),
+        server().settings,
         as_batch=as_batch,
         idempotency_key=request.headers.get("Idempotency-Key"),
-        max_queued=settings.max_queued if settings.api_keys else 0,
         request_id=g.request_id,
     )
-    wake(server().celery, receipt.wake_ups)
     if receipt.first is not None:
         _log.info("accepted", extra={"batch_id" if as_batch else "job_id": receipt.id, "request_id": g.request_id})
     return receipt
 
 
 def _headers(collection: str, receipt: Receipt) -> dict[str, str]:
-    location = {"Location": f"/v1/{collection}/{receipt.id}"}
+    location = {"Location": f"{request.script_root}/v1/{collection}/{receipt.id}"}
     return location if receipt.first else {**location, "Idempotency-Replayed": "true"}

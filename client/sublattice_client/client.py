@@ -33,11 +33,12 @@ _END_OF_EVENTS = ": end"
 
 
 class Extras(TypedDict, total=False):
-    """The optional parts of a request. `seconds`, `memory_mb` and `threads` are its limits."""
+    """The optional parts of a request. `seconds`, `memory_mb`, `threads` and `workers` are its limits."""
 
     seconds: float
     memory_mb: int
     threads: int
+    workers: int
     labels: Mapping[str, str]
     priority: int
     webhook: str | Mapping[str, str]
@@ -91,7 +92,7 @@ class Client:
         """`problem` is a path, a file's text or bytes, a dict, or for `allocate` the lots and the accounts."""
         given: dict[str, Any] = dict(extras)
         headers = _once(given.pop("idempotency_key", None))
-        limits = {name: given.pop(name) for name in ("seconds", "memory_mb", "threads") if name in given}
+        limits = {name: given.pop(name) for name in ("seconds", "memory_mb", "threads", "workers") if name in given}
         request = to_json({"kind": kind, "options": options, "limits": limits, **given})
         files = {"request": request, **_files(problem)}
         return Job.of(self._transport.call("POST", "/v1/jobs", files=files, headers=headers).json())

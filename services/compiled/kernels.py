@@ -1,13 +1,17 @@
 """Compiling with numba, with a cache that notices a change to any file that went into a kernel."""
 
 import hashlib
+import os
 import re
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit, types
+from numba import config, njit, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,7 +24,22 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 def kernel(function: Function) -> Function:
     """A function that Python calls. numba watches its own file only, so its name carries a digest of the others."""
     function.__qualname__ += "_" + _digest(function.__module__)[:8]
-    return cast(Function, _without_literals(njit(cache=True, **_OPTIONS)(function)))
+    try:
+        compiled = njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the installation nor a home folder can be written to
+        vars(config)["CACHE_DIR"] = folder = _private_cache()
+        compiled = njit(cache=bool(folder), **_OPTIONS)(function)
+    return cast(Function, _without_literals(compiled))
+
+
+def _private_cache() -> str:
+    """A temporary folder that nobody else can put code in, or nothing."""
+    with suppress(OSError):
+        folder = Path(tempfile.gettempdir(), f"sublattice-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        if (status := folder.lstat()).st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return str(folder)
+    return ""
 
 
 def subroutine(function: Function) -> Function:

@@ -79,7 +79,7 @@ class Output(BaseModel):
 class Result(Output):
     """A job's answer. With only `stopped_by` given, it must be the answer of a job that found nothing."""
 
-    # `services.contracts.stored_result` relies on these two coming first.
+    # `services.contracts.stored_result` relies on these three coming first.
     partial: bool = Field(False, description="True while the job may still improve on this answer.")
     stopped_by: StopReason | None = Field(None, description="The limit that ended the work early, if one did.")
     warnings: list[str] = []

@@ -9,7 +9,7 @@ from typing import Any
 
 from services.contracts import kinds
 from services.contracts.base import Input, Result
-from services.contracts.problem import AnyProblem, read_problem
+from services.contracts.problem import AnyProblem
 from services.formats.reader import detect_format
 from services.model.errors import InputError, quoted, unknown_name
 
@@ -26,11 +26,6 @@ class Example:
         return {"kind": kind, "problem": self.problem, **({"options": self.options} if self.options else {})}
 
 
-def read_model(document: object, _options: Any) -> tuple[Any, list[str]]:
-    reading = read_problem(document)
-    return reading.problem, reading.warnings
-
-
 def model_from_files(files: Mapping[str, str]) -> dict[str, Any]:
     for name in files:
         if name != "file":
@@ -40,10 +35,11 @@ def model_from_files(files: Mapping[str, str]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Contract:
-    """`read` turns the request's `problem` into what the handler takes, with warnings.
+    """`read` turns the request's `problem` into what the handler takes, with warnings, unless that is a model.
 
     `check` then refuses options that do not fit it. Both run before the job is accepted, and raise
-    `InputError`. `from_files` builds the `problem` from uploaded texts that are not JSON.
+    `InputError`. `from_files` builds the `problem` from uploaded texts that are not JSON. A kind that `resumes`
+    goes on from its checkpoints after a restart, and may spread. Any other begins again, with all of its time.
     """
 
     kind: str
@@ -52,9 +48,10 @@ class Contract:
     result: type[Result]
     examples: Mapping[str, Example]
     problem: Any = AnyProblem
-    read: Callable[[object, Any], tuple[Any, list[str]]] = read_model
+    read: Callable[[object, Any], tuple[Any, list[str]]] | None = None
     check: Callable[[Any, Any], None] = lambda _problem, _options: None
     from_files: Callable[[Mapping[str, str]], dict[str, Any]] = model_from_files
+    resumes: bool = False
 
 
 @cache

@@ -15,6 +15,7 @@ class Limits(Output):
     seconds: float
     memory_mb: int
     threads: int
+    workers: int = 1
 
 
 class JobError(Output):
@@ -37,6 +38,13 @@ class WebhookState(Output):
     deliveries: list[Delivery]
 
 
+class Shares(Output):
+    """The parts of a job that workers other than its own have taken."""
+
+    running: int
+    done: int
+
+
 class Job(Output):
     """The state says what happened to the job. The result's `status` says what is true of the problem."""
 
@@ -54,6 +62,7 @@ class Job(Output):
     batch: str | None
     warnings: list[str] = Field(description="What was noticed when the request was read.")
     progress: dict[str, Any] = Field(description="The engine's latest figures, all approximate.")
+    shares: Shares
     summary: dict[str, Any] = Field(description="The result's status, objective, proof and method, where it has them.")
     error: JobError | None
     artifacts: list[str]
@@ -82,6 +91,14 @@ class Minute(Output):
     cancelled: int = 0
 
 
+class Storage(Output):
+    """In bytes."""
+
+    own: int = Field(description="What the caller's jobs take.")
+    used: int = Field(description="What all callers' jobs take.")
+    limit: int = Field(description="No job is accepted that would take `used` past this.")
+
+
 class Stats(Output):
     """Counts of the caller's own jobs, and the workers that all callers share."""
 
@@ -89,6 +106,7 @@ class Stats(Output):
     queue_depth: int
     workers: int = Field(description="Live worker processes.")
     slots: int = Field(description="How many jobs they can run at once.")
+    storage: Storage
     throughput: list[Minute] = Field(description="Jobs ended in each minute of the last hour, oldest first.")
 
 

@@ -1,6 +1,7 @@
 """A job request, read and checked in full."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
@@ -10,6 +11,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictSt
 
 from services.contracts.base import Input, validated
 from services.contracts.contract import Contract, find_contract
+from services.contracts.problem import read_problem
+from services.formats.builder import Reading
 from services.model.errors import InputError
 from services.model.numbers import approximate, to_number
 
@@ -30,6 +33,7 @@ class RequestedLimits(Input):
     seconds: Seconds | None = None
     memory_mb: Count | None = None
     threads: Count | None = None
+    workers: Count | None = Field(None, description="How many worker slots the job may use at once.")
 
 
 def _web_address(url: str) -> str:
@@ -91,12 +95,17 @@ def _adapter(options: type[Input]) -> TypeAdapter[Input]:
     return TypeAdapter(options)
 
 
-def read_request(document: object) -> Request:
+def read_request(document: object, read: Callable[[object], Reading] = read_problem) -> Request:
+    """`read` reads the problem of a kind that takes a model. It may know that one already."""
     if not isinstance(document, dict):
         raise InputError('a request is a JSON object such as {"kind": "solve", "problem": {...}}')
     envelope = validated(_ENVELOPE, document, "")
     contract = find_contract(envelope.kind)
     options = validated(_adapter(contract.options), {} if envelope.options is None else envelope.options, "options")
-    problem, warnings = contract.read(envelope.problem, options)
+    if contract.read is None:
+        reading = read(envelope.problem)
+        problem, warnings = reading.problem, reading.warnings
+    else:
+        problem, warnings = contract.read(envelope.problem, options)
     contract.check(problem, options)
     return Request(contract, envelope, problem, options, warnings)

@@ -62,7 +62,8 @@ def _outcome(trade: Trade, found: Allocation, options: AllocateOptions) -> Outco
         allocation=found.table,
         certificate=None if found.tabled is None else TotalsCertificate(tabled=found.tabled),
     )
-    return Outcome(held_to(options.proof, result), {"allocation.csv": _as_csv(trade, found, accounts)})
+    merit = -(approximate(found.objective) or 0.0), approximate(found.bound) or 0.0
+    return Outcome(held_to(options.proof, result), {"allocation.csv": _as_csv(trade, found, accounts)}, merit)
 
 
 def _as_csv(trade: Trade, found: Allocation, accounts: dict[str, AccountOutcome]) -> str:

@@ -17,10 +17,10 @@ def live_workers(connection: Connection) -> dict[str, int]:
         entry.decode().rpartition(":")
         for entry in redis.zrangebyscore(f"{PREFIX}workers", redis.time()[0] * 1000, "+inf")
     ]
-    return {name: int(slots) for name, _, slots in entries}
+    return {name.partition(" ")[0]: int(slots) for name, _, slots in entries}
 
 
-def stats(store: JobStore) -> dict[str, Any]:
+def stats(store: JobStore, max_storage: int) -> dict[str, Any]:
     """In the shape of `services.contracts.replies.Stats`."""
     now = store.redis.time()[0]
     minutes = range(now // 60 - _MINUTES_SHOWN + 1, now // 60 + 1)
@@ -29,7 +29,8 @@ def stats(store: JobStore) -> dict[str, Any]:
             calls.zcard(f"{PREFIX}index:{store.owner}:state:{state}")
         for minute in minutes:
             calls.hmget(f"{PREFIX}minute:{store.owner}:{minute}", FINAL_STATES)
-        replies = calls.execute()
+        calls.hmget(f"{PREFIX}storage", f"of {store.owner}", "used")
+        *replies, (own, used) = calls.execute()
     workers = live_workers(store.connection)
     jobs = dict(zip(STATES, replies, strict=False))
     return {
@@ -37,6 +38,7 @@ def stats(store: JobStore) -> dict[str, Any]:
         "queue_depth": jobs["queued"],
         "workers": len(workers),
         "slots": sum(workers.values()),
+        "storage": {"own": int(own or 0), "used": int(used or 0), "limit": max_storage},
         "throughput": [
             {
                 "at": timestamp(minute * 60_000),

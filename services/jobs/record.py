@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from services.contracts.replies import FINAL_STATES
+from services.contracts.replies import FINAL_STATES, Limits
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class NewerFormatError(Exception):
@@ -63,6 +63,10 @@ class Record:
     def last_event(self) -> int:
         return int(self.fields["events"])
 
+    @property
+    def limits(self) -> Limits:
+        return Limits.model_validate_json(self.fields["limits"])
+
     def parsed(self, name: str, default: Any = None) -> Any:
         return json.loads(self.fields[name]) if name in self.fields else default
 
@@ -83,11 +87,12 @@ class Record:
             **{name: timestamp(fields.get(name)) for name in ("created_at", "started_at", "finished_at", "expires_at")},
             "attempt": self.attempt,
             "priority": int(fields["priority"]),
-            "limits": self.parsed("limits"),
+            "limits": {"workers": 1, **self.parsed("limits", {})},
             "labels": self.parsed("labels"),
             "batch": fields.get("batch"),
             "warnings": self.parsed("warnings"),
             "progress": self.parsed("progress", {}),
+            "shares": {"running": int(fields.get("helpers", 0)), "done": int(fields.get("shares_done", 0))},
             "summary": self.parsed("summary", {}),
             "error": self.parsed("error"),
             "artifacts": self.parsed("artifacts", []),

@@ -7,11 +7,15 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from services.contracts.base import Input, validated
+from services.contracts.contract import contracts
 from services.contracts.replies import Limits
 from services.contracts.request import RequestedLimits, checked_secret
-from services.model.errors import InputError
+from services.model.errors import InputError, unknown_name
 
 PREFIX = "SUBLATTICE_"
+PATH_PREFIX = r"^(/[A-Za-z0-9._~-]+)*$"
+
+_DEFAULT_PORT = 8000
 
 Positive = Annotated[float, Field(gt=0, le=10**9)]
 Count = Annotated[int, Field(gt=0)]
@@ -19,6 +23,18 @@ Count = Annotated[int, Field(gt=0)]
 
 def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _port(value: object) -> object:
+    """Kubernetes sets SUBLATTICE_PORT to the address of any service named sublattice, which is not meant for us."""
+    return _DEFAULT_PORT if isinstance(value, str) and "://" in value else value
+
+
+def _kinds(text: str) -> list[str]:
+    for kind in _items(text):
+        if kind not in contracts():
+            raise ValueError(unknown_name("kind", kind, contracts()))
+    return _items(text)
 
 
 def _keys(text: str) -> dict[str, str]:
@@ -36,9 +52,12 @@ def _keys(text: str) -> dict[str, str]:
 class Settings(Input):
     redis_url: Annotated[str, Field(pattern=r"^(rediss?|unix)://")] | None = None
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
+    port: Annotated[int, Field(ge=0, le=65535), BeforeValidator(_port)] = _DEFAULT_PORT
+    path_prefix: Annotated[str, Field(pattern=PATH_PREFIX), BeforeValidator(lambda text: text.rstrip("/"))] = ""
+    stall_seconds: Positive = 20
     data_dir: str | None = None
     workers: Count = min(os.cpu_count() or 1, 4)
+    kinds: Annotated[list[str], BeforeValidator(_kinds)] = []
     api_processes: Count = 2
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)] = "INFO"
 
@@ -48,6 +67,9 @@ class Settings(Input):
     max_memory_mb: Count = 16_384
     default_threads: Count = 1
     max_threads: Count = os.cpu_count() or 1
+    default_workers: Count = 1
+    max_workers: Count = 1024
+    max_storage_mb: Positive = 1024
     lease_seconds: float = Field(8, ge=1, le=3600)
     retention_days: float = Field(7, gt=0, le=36_500)
 
@@ -60,6 +82,10 @@ class Settings(Input):
     webhook_secret: Annotated[str, AfterValidator(checked_secret)] | None = None
     webhook_allow_private: bool = False
     webhook_backoff_seconds: Positive = 5
+
+    @property
+    def max_storage_bytes(self) -> int:
+        return round(self.max_storage_mb * 2**20)
 
     def grant(self, asked: RequestedLimits) -> tuple[Limits, list[str]]:
         """The limits that a job gets, and a warning for each that was lowered to the cap."""

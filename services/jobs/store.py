@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
@@ -11,11 +11,14 @@ from urllib.parse import quote
 from services.contracts.replies import FINAL_STATES, STATES
 from services.contracts.stored_result import marked
 from services.jobs.admission import Admission
+from services.jobs.blobs import Parcel, read_data
 from services.jobs.connection import PREFIX, Connection
 from services.jobs.record import FORMAT_VERSION, Record, new_ids, timestamp
+from services.jobs.request_text import joined_request
+from services.jobs.settings import Settings
 from services.model.errors import InputError, TooLargeError
 
-# The queue is ordered by priority, and then by when each job would end if it started on arrival and used
+# An owner's queue is ordered by priority, and then by when each job would end if it started on arrival and used
 # its whole time limit. So a job with a short limit passes long ones, and none waits for ever.
 _RANK_PER_PRIORITY = 10**13
 _LONGEST_BLOCK_SECONDS = 2.0
@@ -26,6 +29,10 @@ _FAULTS = ("crashed", "worker-lost", "internal-error")
 
 class QueueFullError(Exception):
     """The owner has as many queued jobs as it may."""
+
+
+class StorageFullError(Exception):
+    """The jobs would take more than the server may store."""
 
 
 class KeyReusedError(InputError):
@@ -39,8 +46,8 @@ class Receipt:
     """The id of the job or batch. A repeat stored nothing, and has no `first` job."""
 
     id: str
-    wake_ups: int = 0
     first: Record | None = None
+    job_ids: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,49 +68,57 @@ class JobStore:
     def submit(
         self,
         admissions: Sequence[Admission],
+        settings: Settings,
         *,
-        retention_days: float,
         as_batch: bool = False,
         idempotency_key: str | None = None,
-        max_queued: int = 0,
         request_id: str = "",
     ) -> Receipt:
+        max_queued = settings.max_queued if settings.api_keys else 0
         if len(admissions) > max_queued > 0:
             raise TooLargeError(f"this batch can never fit: at most {max_queued} jobs may be queued for one key")
-        batch = new_ids(1)[0] if as_batch else ""
-        claim = f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else ""
-        digest = _digest([str(as_batch), *(admission.fields["digest"] for admission in admissions)])
-        shared = {"format": FORMAT_VERSION, "retention": round(retention_days * 86_400_000), "request_id": request_id}
-        arguments: list[Any] = [self.owner, batch, claim, digest, max_queued, len(admissions)]
+        batch, parcel, jobs = new_ids(1)[0] if as_batch else "", Parcel(), []
+        retention = round(settings.retention_days * 86_400_000)
+        shared = {"format": FORMAT_VERSION, "retention": retention, "request_id": request_id}
         for job_id, admission in zip(new_ids(len(admissions)), admissions, strict=True):
             given = admission.fields
-            fields = {**shared, **_stored_fields(given, batch)}
+            fields = [str(part) for pair in {**shared, **_stored_fields(given, batch)}.items() for part in pair]
             offset = round(given["limits"]["seconds"] * 1000) - given["priority"] * _RANK_PER_PRIORITY
-            arguments += [
-                job_id,
-                offset,
-                admission.request,
-                len(fields),
-                *(part for pair in fields.items() for part in pair),
-            ]
-        outcome, *rest = self.connection.run("submit", *arguments)
+            entry = {"id": job_id, "kind": given["kind"], "offset": str(offset), "bytes": sum(map(len, fields))}
+            jobs.append({**entry, "fields": fields, "blobs": parcel.add(admission.blobs)})
+        head = {
+            "owner": self.owner,
+            "batch": batch,
+            "claim": f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else "",
+            "digest": _digest([str(as_batch), *(admission.fields["digest"] for admission in admissions)]),
+            "max_queued": max_queued,
+            "max_storage": str(settings.max_storage_bytes),
+            "jobs": jobs,
+        }
+        outcome, *rest = self.connection.run("submit", *parcel.arguments(head))
+        if outcome == b"no room":
+            used, needed = (f"{int(count) / 2**20:.3g} MB" for count in rest)
+            raise StorageFullError(
+                f"this needs {needed}, and jobs already take {used} of the {settings.max_storage_mb:g} MB that the "
+                "server may store; delete some, wait until they expire, or raise SUBLATTICE_MAX_STORAGE_MB"
+            )
         if outcome == b"full":
             raise QueueFullError(f"at most {max_queued} jobs may be queued for one key")
         if outcome == b"conflict":
             raise KeyReusedError("this key was already used for a different request", field="Idempotency-Key")
         if outcome == b"repeat":
             return Receipt(rest[0].decode())
-        return Receipt(rest[0].decode(), rest[1], Record.of(rest[2]))
+        return Receipt(rest[0].decode(), Record.of(rest[1]), [str(job["id"]) for job in jobs])
 
     def get(self, job_id: str) -> Record | None:
         reply = self.redis.hgetall(f"{PREFIX}job:{job_id}")
         return Record.of(reply) if reply.get(b"owner") == self.owner.encode() else None
 
-    def wait(self, job: Record, seconds: float) -> Record | None:
-        """The job once it has ended or the time is up. None if it was deleted meanwhile."""
+    def wait(self, job: Record, seconds: float, is_wanted: Callable[[], bool] = lambda: True) -> Record | None:
+        """The job once it has ended, the time is up, or it is no longer wanted. None if it was deleted meanwhile."""
         deadline = time.monotonic() + seconds
         latest: Record | None = job
-        while latest is not None and not latest.final and (left := deadline - time.monotonic()) > 0:
+        while latest is not None and not latest.final and (left := deadline - time.monotonic()) > 0 and is_wanted():
             self.events(job, latest.last_event, left)
             latest = self.get(job.id)
         return latest
@@ -123,8 +138,15 @@ class JobStore:
         ]
 
     def data(self, job: Record, name: str) -> bytes | None:
-        """The `request`, or an `artifact:NAME`."""
-        found: bytes | None = self.redis.hget(f"{PREFIX}data:{job.id}", name)
+        """The `result`, or an `artifact:NAME`."""
+        return read_data(self.connection, job, [name]).get(name)
+
+    def request(self, job: Record) -> bytes | None:
+        texts = read_data(self.connection, job, ["request", "envelope", "problem"])
+        return joined_request(texts) if texts else None
+
+    def blob(self, digest: str) -> bytes | None:
+        found: bytes | None = self.redis.hget(f"{PREFIX}blob:{self.owner}:{digest}", "data")
         return found
 
     def result(self, job: Record) -> bytes | None:
@@ -168,6 +190,12 @@ class JobStore:
         return {"id": batch_id, "state": state, "total": len(jobs), "counts": counts, "jobs": jobs}
 
 
+def new_batch(batch_id: str, job_ids: Sequence[str]) -> dict[str, Any]:
+    """The same for a batch that has just been stored."""
+    counts = {state: len(job_ids) * (state == "queued") for state in STATES}
+    return {"id": batch_id, "state": "queued", "total": len(job_ids), "counts": counts, "jobs": job_ids}
+
+
 def _digest(parts: Iterable[str]) -> str:
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
@@ -177,6 +205,10 @@ def _stored_fields(given: dict[str, Any], batch: str) -> dict[str, Any]:
         name: json.dumps(given[name]) for name in ("limits", "labels", "warnings", "webhook") if name in given
     }
     fields |= {"kind": given["kind"], "priority": given["priority"], "indexes": " ".join(_indexes(given, batch))}
+    if "read_by" in given:
+        fields["read_by"] = given["read_by"]
+    if given["limits"]["workers"] > 1:
+        fields["workers"] = given["limits"]["workers"]
     return {**fields, "batch": batch} if batch else fields
 
 

@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
+from services.model.crew import Crew
+
 StopReason = Literal["time", "memory", "size", "cancel"]
 
 WORK_PER_SECOND = 1_000_000
@@ -45,6 +47,7 @@ class Budget:
     turn_ends: float = math.inf
     alone: bool = True
     trusts_backends: bool = True
+    crew: Crew = field(default_factory=Crew)
     _pause: Callable[[], None] = lambda: None
     _allowed: float = math.inf
 
@@ -77,7 +80,7 @@ class Budget:
     def branch(self, pause: Callable[[], None], threads: int | None = None) -> "Budget":
         """A budget with the same limits and a count of its own. `pause` returns when the next turn begins."""
         limits = (self.seconds, threads or self.threads, self.cancelled, self.started)
-        return Budget(*limits, alone=False, trusts_backends=self.trusts_backends, _pause=pause)
+        return Budget(*limits, alone=False, trusts_backends=self.trusts_backends, crew=self.crew, _pause=pause)
 
     @contextmanager
     def distrusting(self, distrusts: bool = True) -> Iterator[None]:

@@ -43,7 +43,7 @@ _LATE_BACKEND_SHARE = 1.0
 # CP-SAT proves nothing where it must change the model, and only finds points.
 _POINTS_ONLY_SHARE = 0.02
 _EXACT_SHARE = 0.01
-# That of branch-and-cut beside back ends whose word counts, and beside those that can only find points.
+# That of branch-and-cut beside back ends whose word counts, and where they only find points or it has helpers.
 _CUTTING_SHARE = 0.4
 _PROVING_SHARE = 2.0
 # That of the back end that finds points for the method `branch-and-cut`, which has 1.
@@ -116,7 +116,7 @@ def _entrants(search: Search, structure: Structure, only: Backend | None) -> lis
         ]
     has_opening = not is_hard and problem.nonzeros <= _LARGEST_FOR_CUTTING_OPENING
     share = _CUTTING_SHARE * (problem.nonzeros <= _LARGEST_FOR_CUTTING_SHARE)
-    share = share if search.budget.trusts_backends else _PROVING_SHARE
+    share = share if search.budget.trusts_backends and search.budget.crew.size == 1 else _PROVING_SHARE
     cutting = replace(cutting_entrant(), share=share, opening=_CUTTING_OPENING * has_opening, stage=CUTTING)
     return [*_knapsack_entrants(problem), *lattice, *backends, cutting, *exact]
 

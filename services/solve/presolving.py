@@ -9,6 +9,7 @@ from typing import Any
 
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Tree
+from services.model.numbers import ZERO
 from services.model.problem import Problem
 from services.presolve.blocks import independent_blocks, joined_certificate
 from services.presolve.postsolve import certify_contradiction, restore_certificate
@@ -59,6 +60,8 @@ class _Blocks:
         for block in self.searches:
             if start is not None:
                 block.offer({name: start[name] for name in block.problem.variables})
+            if len(problems) == 1 and search.findings.bound is not None:
+                block.prove((search.findings.proved_bound or ZERO) - presolved.problem.constant)
             block.findings.on_change = self._on_change
 
     def solve(self, method: Callable[[Search], Verdict]) -> Verdict:

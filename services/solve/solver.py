@@ -19,7 +19,17 @@ from services.solve.methods import find_method
 from services.solve.near_miss import find_near_miss
 from services.solve.proofs.certifying import as_derivations, with_certificate
 from services.solve.proofs.log import ProofTooLargeError
-from services.solve.search import Credit, GapClosed, Method, Proof, Search, SolveOptions, Verdict, relative_gap
+from services.solve.search import (
+    ClaimedBound,
+    Credit,
+    GapClosed,
+    Method,
+    Proof,
+    Search,
+    SolveOptions,
+    Verdict,
+    relative_gap,
+)
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
@@ -29,12 +39,16 @@ _CONFLICT_TREE_WORK_SECONDS = 0.5
 
 @dataclass(frozen=True, slots=True)
 class Answer:
+    """`bound` may be a back end's word, with a `doubt`. `proved_bound` never is."""
+
     status: Status
     method: str
     reason: str = ""
     backend: Backend | None = None
     objective: Fraction | None = None
     bound: Fraction | None = None
+    proved_bound: Fraction | None = None
+    doubt: str | None = None
     gap: Fraction | None = None
     solution: Point | None = None
     proof: Proof | None = None
@@ -59,16 +73,18 @@ def solve(
     progress: Progress[Answer] | None = None,
     *,
     explain: bool = True,
+    earlier: Answer | None = None,
 ) -> Answer:
     """Solve any model. A limit gives an answer with `stopped_by`, never an exception.
 
     With `explain`, certificates are brought back through presolve, and an infeasible model gets a short one and
-    a conflict, where those are quick.
+    a conflict, where those are quick. The search starts from the point and the bounds of an `earlier` answer.
     """
     options = options or SolveOptions()
     budget = budget or Budget()
     with budget.distrusting(options.proof == "exact"):
-        return _Run(problem, replace(options, certify=options.certify and explain), budget, progress).finish(explain)
+        run = _Run(problem, replace(options, certify=options.certify and explain), budget, progress)
+        return run.finish(explain, earlier)
 
 
 class _Run:
@@ -92,10 +108,13 @@ class _Run:
             self.findings.on_change = self._publish
         self._kept_value: Fraction | None = None
         self._pacer = Pacer()
+        self._claimed_earlier: ClaimedBound | None = None
 
-    def finish(self, explain: bool) -> Answer:
+    def finish(self, explain: bool, earlier: Answer | None = None) -> Answer:
         try:
             with suppress(GapClosed):
+                if earlier is not None:
+                    self._start_from(earlier)
                 if self.options.start is not None:
                     self.search.at_source().offer(self.options.start)
                 self._search()
@@ -105,6 +124,24 @@ class _Run:
             return replace(self._answer(), stopped_by=stop.reason)
         answer = self._answer()
         return self._explained(answer) if answer.status == "infeasible" and explain else answer
+
+    def _start_from(self, earlier: Answer) -> None:
+        findings, sign = self.findings, self.problem.sign
+        findings.credit = Credit(earlier.method, earlier.reason, earlier.backend)
+        findings.bound = None if earlier.proved_bound is None else sign * earlier.proved_bound
+        if earlier.bound is not None and earlier.bound != earlier.proved_bound:
+            self._claimed_earlier = ClaimedBound(sign * earlier.bound, earlier.doubt)
+        if earlier.solution is not None:
+            self.search.at_source().offer(earlier.solution)
+
+    def _best_bound(self) -> ClaimedBound | None:
+        bounds = self.findings.best_bound, replace(self.findings, claimed=self._claimed_earlier).best_bound
+        return max(filter(None, bounds), key=lambda bound: bound.value, default=None)
+
+    def _optimise(self, method: Method) -> Verdict:
+        """An earlier attempt may have proved the optimum, and been stopped while it listed."""
+        is_known = self.options.solutions is not None and self.options.start is None and self.findings.closed
+        return Verdict("exact") if is_known else method(self.search, self.options)
 
     def _certify(self, method: Method) -> None:
         verdict = with_certificate(self.search, lambda search: method(search, self.options))
@@ -122,11 +159,11 @@ class _Run:
             self._certify(method)
             return
         if self.options.solutions == "count":
-            self.verdict = method(self.search, self.options)
+            self.verdict = self._optimise(method)
             self._count(method)
             return
         if listing is None or self.problem.objective or self.options.method != "enumeration":
-            self.verdict = method(self.search, self.options)
+            self.verdict = self._optimise(method)
             if listing is None or self.verdict.proof is None or self.verdict.unbounded:
                 return
             if self.findings.point is None:
@@ -164,7 +201,7 @@ class _Run:
 
     def _answer(self) -> Answer:
         findings, verdict, sign = self.findings, self.verdict, self.problem.sign
-        value, point, known = findings.value, findings.point, findings.best_bound
+        value, point, known = findings.value, findings.point, self._best_bound()
         if verdict.proof is None and findings.closed and self.options.proof != "certificate":
             verdict = Verdict("exact")
         bound = None if known is None else known.value
@@ -176,6 +213,7 @@ class _Run:
             status, value, bound = "unbounded", None, None
         else:
             status, bound = "infeasible" if point is None else "optimal", value
+        proved = findings.proved_bound if verdict.proof in (None, "numerical") else bound
         certificate = self._in_user_terms(verdict.certificate)
         warnings = list(findings.warnings)
         if verdict.proof is None and known is not None and known.doubt is not None:
@@ -198,6 +236,8 @@ class _Run:
             backend=credit.backend,
             objective=None if value is None else sign * value,
             bound=None if bound is None else sign * bound,
+            proved_bound=None if proved is None else sign * proved,
+            doubt=None if known is None else known.doubt,
             gap=None if value is None or bound is None else relative_gap(value, bound),
             solution=point,
             proof="exact" if verdict.certificate and (listed or not certificate) else verdict.proof,

@@ -19,6 +19,7 @@ from services.lattice.enumeration.geometry import approximate_geometry, exact_ge
 from services.lattice.enumeration.margins import error_margins
 from services.lattice.enumeration.points import Enumeration
 from services.lattice.enumeration.refinement import Refinement
+from services.lattice.enumeration.splitting import Branch, Selection
 from services.lattice.enumeration.tree import plan_tree, walk_tree
 from services.model.budget import Budget, Progress
 from services.solve.search import SolveOptions
@@ -48,7 +49,7 @@ def planted(seed):
 
 
 def walked(problem, tree, threads=1, split_level=None):
-    slices = walk_tree(tree, Budget(threads=threads), split_level)
+    slices = walk_tree(tree, Budget(threads=threads), split_level and Branch(lower=Selection(split_level)))
     points = [point for _, vectors in slices for point in tree.box.points(vectors)]
     return sorted(tuple(point[name] for name in problem.variables) for point in points)
 

@@ -3,6 +3,7 @@
 import json
 
 from services.contracts.contract import contracts
+from services.contracts.problem import read_problem
 from services.formats.json_model import write_named
 from services.handlers import find_handler
 from services.model.budget import Budget, Progress
@@ -14,7 +15,7 @@ def run_job(kind, problem, budget=None, progress=None, **options):
     """The result as its JSON."""
     contract = contracts()[kind]
     chosen = contract.options.model_validate(options)
-    model = problem if isinstance(problem, Problem) else contract.read(problem, chosen)[0]
+    model = problem if isinstance(problem, Problem) else read_problem(problem).problem
     contract.check(model, chosen)
     outcome = find_handler(kind)(model, chosen, budget or Budget(), progress or Progress())
     return json.loads(outcome.result.model_dump_json())

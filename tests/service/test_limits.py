@@ -17,7 +17,8 @@ from services.contracts.replies import Limits
 from tests.support.checking import run
 from tests.support.processes import Cluster, eventually
 from tests.support.requests import QUICK
-from workers.solver_process import Run, SolverProcess
+from workers.run import Run
+from workers.solver_process import SolverProcess
 
 MEMORY_CAP = 3 * 2**30
 PROCESSOR_CAP = 90
@@ -102,8 +103,8 @@ def test_a_list_that_would_be_too_long_stops_with_what_fits(monkeypatch):
 
 def test_a_result_that_would_be_too_large_stops_the_job(monkeypatch):
     monkeypatch.setattr("workers.solver_child.MAX_RESULT_BYTES", 100)
-    job, process = Run("solve", []), SolverProcess()
-    process.run(job, json.dumps(QUICK).encode(), Limits(seconds=60, memory_mb=2048, threads=1), lambda _: "continue")
+    job, process = Run("solve", [], Limits(seconds=60, memory_mb=2048, threads=1)), SolverProcess()
+    process.run_job(job, {"request": json.dumps(QUICK).encode()}, lambda _: "continue")
     process.close()
     assert job.answer.summary == {"status": "unknown", "stopped_by": "size"}
 
@@ -114,14 +115,14 @@ def test_the_memory_limit_counts_helper_processes(monkeypatch):
         time.sleep(60)
 
     monkeypatch.setattr("services.handlers.solve.handle", with_a_greedy_helper)
-    job, process, family = Run("solve", []), SolverProcess(), set()
+    job, process, family = Run("solve", [], Limits(seconds=30, memory_mb=100, threads=2)), SolverProcess(), set()
     before = set(psutil.Process().children(recursive=True))
 
     def watch(_run):
         family.update(set(psutil.Process().children(recursive=True)) - before)
         return "continue"
 
-    process.run(job, json.dumps(QUICK).encode(), Limits(seconds=30, memory_mb=100, threads=2), watch)
+    process.run_job(job, {"request": json.dumps(QUICK).encode()}, watch)
     assert (job.answer.summary["stopped_by"], len(family)) == ("memory", 2)
     eventually(lambda: not any(one.is_running() and one.status() != psutil.STATUS_ZOMBIE for one in family))
 

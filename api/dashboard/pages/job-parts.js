@@ -27,9 +27,9 @@ export function detailsCard(job) {
     ["Attempt", job.attempt > 1 && job.attempt],
     ["Limits", `${seconds} s, ${memory} MB, ${threads} thread${threads > 1 ? "s" : ""}`],
     ["Priority", job.priority || null],
-    ["Batch", job.batch && h("a", { href: `/?batch=${job.batch}` }, job.batch.slice(-8))],
+    ["Batch", job.batch && h("a", { href: `./?batch=${job.batch}` }, job.batch.slice(-8))],
     ...Object.entries(job.labels).map(([name, value]) =>
-      [name, h("a", { href: `/?${new URLSearchParams({ label: `${name}=${value}` })}` }, value || "(set)")]),
+      [name, h("a", { href: `./?${new URLSearchParams({ label: `${name}=${value}` })}` }, value || "(set)")]),
   ]));
 }
 

@@ -12,7 +12,7 @@ const LEAST_PAUSE_MILLISECONDS = 300;
 const PARTIAL_MILLISECONDS = 3000;
 
 export async function jobPage(main, id, signal) {
-  const path = `/v1/jobs/${id}`;
+  const path = `v1/jobs/${id}`;
   const fetchJob = () => patiently(() => get(path, signal), signal);
   let job = await fetchJob();
   let result = null;
@@ -31,7 +31,7 @@ export async function jobPage(main, id, signal) {
   });
   const download = (name, route) => action(`↓ ${name}`, async () => save(name, await (await call(`${path}/${route}`)).blob()));
   const requestText = async () => (await call(`${path}/request`)).text();
-  const start = async (request) => navigate(`/jobs/${(await post("/v1/jobs", request)).id}`);
+  const start = async (request) => navigate(`jobs/${(await post("v1/jobs", request)).id}`);
   const cancel = action("Cancel", () => post(`${path}/cancel`));
   const check = action("Verify", async () => {
     const form = new FormData();

@@ -13,7 +13,7 @@ const REFRESH_MILLISECONDS = 1500;
 
 export async function overviewPage(main, signal) {
   document.title = "Jobs · Sublattice";
-  const { kinds } = await patiently(() => get("/v1/kinds", signal), signal);
+  const { kinds } = await patiently(() => get("v1/kinds", signal), signal);
   const query = new URLSearchParams([...new URLSearchParams(location.search)].filter(([name]) => FILTERS.includes(name)));
   const [tiles, warning, list] = [h("div", { class: "tiles" }), h("div", { class: "stack" }), h("div", { class: "jobs" }, empty("Loading…"))];
   const throughput = chart("Jobs ended in each minute of the last hour", throughputChart([]));
@@ -34,27 +34,27 @@ export async function overviewPage(main, signal) {
 
   function filter({ target }) {
     target.value ? query.set(target.name, target.value) : query.delete(target.name);
-    history.replaceState(null, "", query.size ? `/?${query}` : "/");
+    history.replaceState(null, "", query.size ? `./?${query}` : "./");
     turnPage(() => cursors.splice(0));
   }
 
   async function refreshList() {
     const mine = ++turn;
     const asked = new URLSearchParams([...query, ["limit", PAGE], ...cursors.slice(-1).map((cursor) => ["cursor", cursor])]);
-    const page = await get(`/v1/jobs?${asked}`, signal);
+    const page = await get(`v1/jobs?${asked}`, signal);
     if (mine !== turn) return;
     [next, newer.disabled, older.disabled] = [page.next, !cursors.length, page.next === null];
     if (!changed("jobs", [page.jobs, query.size])) return;
     const focused = list.contains(document.activeElement) && document.activeElement.getAttribute("href");
     const scrolled = list.querySelector(".scroll")?.scrollLeft;
     show(list, page.jobs.length ? jobTable(page.jobs) : query.size ? empty("No job matches these filters.")
-      : empty("No jobs yet. ", h("a", { href: "/submit" }, "Submit a model, or try an example.")));
+      : empty("No jobs yet. ", h("a", { href: "submit" }, "Submit a model, or try an example.")));
     list.querySelector(".scroll")?.scrollTo(scrolled, 0);
     [...list.querySelectorAll("a")].find((link) => link.getAttribute("href") === focused)?.focus({ preventScroll: true });
   }
 
   async function refreshCounts() {
-    const stats = await get("/v1/stats", signal);
+    const stats = await get("v1/stats", signal);
     if (changed("stats", stats)) {
       show(tiles, countTiles(stats));
       show(warning, !stats.workers && notice("warning", "No worker is running, so jobs wait in the queue."));
@@ -66,7 +66,7 @@ export async function overviewPage(main, signal) {
   const text = (name, placeholder) => h("input", { name, placeholder, value: query.get(name), type: "search", oninput: filter });
   show(
     main,
-    h("div", { class: "row spread" }, h("h1", null, "Jobs"), h("a", { class: "button primary", href: "/submit" }, "Submit a job")),
+    h("div", { class: "row spread" }, h("h1", null, "Jobs"), h("a", { class: "button primary", href: "submit" }, "Submit a job")),
     warning,
     tiles,
     card("Jobs ended in each minute", throughput),
@@ -113,7 +113,7 @@ const throughputChart = (minutes) => (colours) => ({
 
 function jobTable(jobs) {
   return table(["Job", "State", "Answer", "Id", "Labels", "Submitted", "Ran for"], jobs, (job) => [
-    h("a", { class: "nowrap", href: `/jobs/${job.id}` }, job.kind),
+    h("a", { class: "nowrap", href: `jobs/${job.id}` }, job.kind),
     badge(job.state, job.state),
     headline(job),
     h("span", { class: "id muted" }, job.id.slice(-8)),

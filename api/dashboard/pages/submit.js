@@ -10,7 +10,7 @@ const TYPING_MILLISECONDS = 400;
 
 export async function submitPage(main, signal) {
   document.title = "Submit · Sublattice";
-  const { kinds } = await patiently(() => get("/v1/kinds", signal), signal);
+  const { kinds } = await patiently(() => get("v1/kinds", signal), signal);
   const examples = kinds.flatMap((entry) => entry.examples.map((example) => ({ ...example, kind: entry.kind })));
   const [findings, trouble, chosen] = [h("div", { class: "stack", "aria-live": "polite" }), h("div", { class: "stack" }), h("div", { class: "stack" })];
   const [options, summary] = [h("div", { class: "fields" }), note()];
@@ -82,7 +82,7 @@ export async function submitPage(main, signal) {
     if (kind.value === "allocate" || !(files.length || text.value.trim())) return show(findings);
     show(findings, note("Reading…"));
     try {
-      show(findings, inspection(await post("/v1/problems/inspect", upload(), mine)));
+      show(findings, inspection(await post("v1/problems/inspect", upload(), mine)));
     } catch (error) {
       if (!mine.aborted) show(findings, explained(error));
     }
@@ -119,7 +119,7 @@ export async function submitPage(main, signal) {
       const inner = filled.find(([name]) => name === "kind")?.[1];
       body.append("request", JSON.stringify({ kind: kind.value, ...(inner && { options: { kind: inner } }) }));
       for (const [name, value] of filled) if (name !== "kind") body.append(name, value.trim());
-      navigate(`/jobs/${(await post("/v1/jobs", body, signal)).id}`);
+      navigate(`jobs/${(await post("v1/jobs", body, signal)).id}`);
     } catch (error) {
       show(trouble, explained(error));
     }

@@ -160,6 +160,7 @@ CONTRACT = Contract(
     options=SolveOptions,
     result=SolveResult,
     check=_check,
+    resumes=True,
     examples={
         "hiker": Example("A knapsack with two limits", HIKER),
         "market-split": Example("A market split that stalls branching solvers", market_split(rows=6, seed=1)),

@@ -217,6 +217,7 @@ CONTRACT = Contract(
     options=ValueFunctionOptions,
     result=ValueFunctionResult,
     check=_check,
+    resumes=True,
     examples={
         "knapsack": Example("What is one more unit of capacity worth?", _KNAPSACK, {"range": [-20, 40]}),
         "plants": Example(

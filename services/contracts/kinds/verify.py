@@ -7,9 +7,9 @@ from typing import Any, Literal
 from pydantic import Field, StrictStr, TypeAdapter
 
 from services.contracts.base import Input, Result, validated
-from services.contracts.contract import Contract, Example, contracts, find_contract, model_from_files, read_model
+from services.contracts.contract import Contract, Example, contracts, find_contract, model_from_files
 from services.contracts.kinds.allocate import AllocateOptions, TradeProblem
-from services.contracts.problem import AnyProblem
+from services.contracts.problem import AnyProblem, read_problem
 from services.formats.trade_csv import read_trade
 from services.formats.vipr import looks_like_vipr
 from services.model.errors import InputError
@@ -58,11 +58,16 @@ def result_of(document: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
     return min(contracts(), key=misfit), document
 
 
+def _read_model(document: object, _options: Any) -> tuple[Any, list[str]]:
+    reading = read_problem(document)
+    return reading.problem, reading.warnings
+
+
 def _read(document: object, options: VerifyOptions) -> tuple[Case, list[str]]:
     if isinstance(options.result, str):
         if not looks_like_vipr(options.result):
             raise InputError("must be a JSON object, or a VIPR proof, which begins with VER", field="options.result")
-        problem, warnings = read_model(document, None)
+        problem, warnings = _read_model(document, None)
         return Case("vipr", problem, {"text": options.result}), warnings
     told, given = result_of(options.result)
     try:
@@ -83,9 +88,9 @@ def _read(document: object, options: VerifyOptions) -> tuple[Case, list[str]]:
         asked = validated(
             TypeAdapter(AllocateOptions), stated if options.options is None else options.options, "options.options"
         )
-        problem, warnings = contract.read(document, asked)
+        problem, warnings = (contract.read or _read_model)(document, asked)
     else:
-        problem, warnings = read_model(document, None)
+        problem, warnings = _read_model(document, None)
     return Case(contract.kind, problem, result.model_dump(mode="json")), warnings
 
 

@@ -1,10 +1,11 @@
--- Start the next attempt of the first queued job, under a lease.
-local lease, worker = ARGV[1], ARGV[2]
-local id = redis.call('ZPOPMIN', QUEUE)[1]
-if not id then return false end
+-- Start the next attempt at a job, under a lease. A message that comes twice or too late finds it no longer queued.
+local id, lease, worker, pool = unpack(ARGV)
 local job = load(id)
-job.attempt = redis.call('HINCRBY', job_key(id), 'attempt', 1)
-redis.call('HSET', job_key(id), 'started_at', whole(now), 'worker', worker)
+if not job or job.state ~= 'queued' then return false end
+withdraw(job)
+occupy(job, id, pool)
+job.attempt = redis.call('HINCRBY', key('job', id), 'attempt', 1)
+redis.call('HSET', key('job', id), 'started_at', whole(now), 'worker', worker)
 redis.call('ZADD', LEASES, whole(now + lease), id)
 enter(job, 'running')
-return {redis.call('HGETALL', job_key(id)), redis.call('HGET', data_key(id), 'request')}
+return redis.call('HGETALL', key('job', id))

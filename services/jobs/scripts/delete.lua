@@ -1,3 +1,5 @@
 local job = load(ARGV[1])
-if job then remove(job) end
-return job and 1 or 0
+if not job then return 0 end
+remove(job)
+dispatch()
+return 1

@@ -1,8 +1,9 @@
 -- End a job in a state, with its last news.
-local id, state = ARGV[1], ARGV[3]
-local job = held(id, ARGV[2])
+local news = cjson.decode(ARGV[1])
+local job = held(news.id, news.attempt)
 if not job then return 0 end
-withdraw(id)
-store_news(id)
-conclude(job, state)
+redis.call('ZREM', LEASES, job.id)
+store_news(job, news)
+conclude(job, news.state)
+dispatch()
 return 1

@@ -1,32 +1,40 @@
--- Store jobs, all or none. After the head, each job is: id, offset of its rank, request, count, field pairs.
-local owner, batch, claim, digest, room, count = ARGV[1], ARGV[2], ARGV[3], ARGV[4], tonumber(ARGV[5]), tonumber(ARGV[6])
+-- Store jobs, all or none.
+local sent = cjson.decode(ARGV[1])
+local owner, batch, claim, blobs = sent.owner, sent.batch, sent.claim, sent_blobs(sent.digests)
 
 if claim ~= '' then
   local earlier = redis.call('HMGET', claim, 'digest', 'id')
-  if earlier[1] then return {earlier[1] == digest and 'repeat' or 'conflict', earlier[2]} end
+  if earlier[1] then return {earlier[1] == sent.digest and 'repeat' or 'conflict', earlier[2]} end
 end
-if room > 0 and redis.call('ZCARD', index_key(owner, 'state:queued')) + count > room then return {'full'} end
+local queued = redis.call('ZCARD', key('index', owner, 'state:queued'))
+if sent.max_queued > 0 and queued + #sent.jobs > sent.max_queued then return {'full'} end
 
-local sequence = redis.call('INCRBY', PREFIX .. 'sequence', count) - count
-local first = batch ~= '' and batch or ARGV[7]
-if claim ~= '' then redis.call('HSET', claim, 'digest', digest, 'id', first) end
-if batch ~= '' then redis.call('HSET', PREFIX .. 'batch:' .. batch, 'owner', owner) end
+local needed, used = 0, tonumber(redis.call('HGET', STORAGE, 'used') or 0)
+for _, entry in ipairs(sent.jobs) do needed = needed + JOB_BYTES + entry.bytes end
+for digest, data in pairs(blobs) do
+  if redis.call('EXISTS', key('blob', owner, digest)) == 0 then needed = needed + BLOB_BYTES + #data end
+end
+if used + needed > tonumber(sent.max_storage) then return {'no room', whole(used), whole(needed)} end
 
-local position = 7
-for number = 1, count do
-  local id, last = ARGV[position], position + 3 + 2 * ARGV[position + 3]
-  local key = job_key(id)
-  set_pairs(key, position + 4, last)
-  redis.call('HSET', key, 'id', id, 'owner', owner, 'sequence', whole(sequence + number), 'created_at', whole(now),
-    'rank', whole(now + ARGV[position + 1]), 'attempt', 0)
-  if claim ~= '' then redis.call('HSET', key, 'idempotency', claim) end
-  redis.call('HSET', data_key(id), 'request', ARGV[position + 2])
-  local job = {id = id, owner = owner, attempt = 0, batch = batch ~= '' and batch}
-  job.sequence, job.rank = unpack(redis.call('HMGET', key, 'sequence', 'rank'))
-  for name in string.gmatch(redis.call('HGET', key, 'indexes'), '%S+') do
-    redis.call('ZADD', index_key(owner, name), job.sequence, id)
+local sequence = redis.call('INCRBY', key('sequence'), #sent.jobs) - #sent.jobs
+local first = batch ~= '' and batch or sent.jobs[1].id
+redis.call('HSET', STORAGE, 'limit', sent.max_storage)
+if claim ~= '' then redis.call('HSET', claim, 'digest', sent.digest, 'id', first) end
+if batch ~= '' then redis.call('HSET', key('batch', batch), 'owner', owner) end
+
+for number, entry in ipairs(sent.jobs) do
+  local hash = key('job', entry.id)
+  local job = {id = entry.id, owner = owner, kind = entry.kind, attempt = 0, batch = batch ~= '' and batch}
+  job.sequence, job.rank = whole(sequence + number), whole(now + entry.offset)
+  redis.call('HSET', hash, 'id', job.id, 'owner', owner, 'sequence', job.sequence, 'created_at', whole(now),
+    'rank', job.rank, 'attempt', 0, unpack(entry.fields))
+  if claim ~= '' then redis.call('HSET', hash, 'idempotency', claim) end
+  charge_job(job, JOB_BYTES + entry.bytes)
+  hold(job, entry.blobs, blobs)
+  for name in string.gmatch(redis.call('HGET', hash, 'indexes'), '%S+') do
+    redis.call('ZADD', key('index', owner, name), job.sequence, job.id)
   end
   enter(job, 'queued')
-  position = last + 1
 end
-return {'stored', first, missing_wake_ups(), redis.call('HGETALL', job_key(ARGV[7]))}
+dispatch()
+return {'stored', first, redis.call('HGETALL', key('job', sent.jobs[1].id))}

@@ -17,8 +17,6 @@ _LEANING = 0.15
 # The sample's tests allow for this much rounding, and its counts stop here, well within a double's range.
 _TOLERANCE = 1e-6
 _ASTRONOMICAL = 1e100
-# Threads share a level with at least this many nodes, so that their shares come out even.
-_NODES_TO_SHARE = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,12 +37,6 @@ class Estimate:
         """
         growth = np.cumsum(np.log(source.norms / target.norms)[::-1])[::-1] / 2
         return Estimate(np.minimum(self.tested * np.exp(np.minimum(growth, 200)), _ASTRONOMICAL))
-
-    @property
-    def split_level(self) -> int | None:
-        """The highest level that is wide enough to share among threads, if the tree is worth sharing."""
-        wide = np.flatnonzero(self.tested >= _NODES_TO_SHARE)
-        return int(wide[-1]) if len(wide) and wide[-1] > 0 and self.nodes > 20 * _NODES_TO_SHARE else None
 
 
 def estimate_tree(geometry: Geometry, refinement: Refinement, budget: Budget) -> Estimate:

@@ -14,14 +14,15 @@ from services.lattice.enumeration.geometry import Floats, Geometry
 from services.lattice.enumeration.lanes import PRODUCT_ROWS, REGISTER_BYTES
 from services.lattice.enumeration.margins import Margins, error_margins
 from services.lattice.enumeration.refinement import Refinement
+from services.lattice.enumeration.splitting import Branch
 from services.model.budget import Budget
 
 # A walk is left and taken up again after so many nodes, at first and at most. Short slices notice a point or a
 # limit sooner, and each costs some microseconds.
 _FIRST_SLICE = 2**13
 _LONGEST_SLICE = 2**22
-# More shares even out the threads' loads, and each walks the top of the tree once more.
-_SHARES_PER_THREAD = 4
+# More parts even out the threads' loads, and each walks the top of the tree once more.
+_PARTS_PER_THREAD = 4
 _FOUND_CAPACITY = 1024
 # A batch's rows take about this many bytes. Larger batches spread a level's fixed cost, but fall out of the cache.
 _BATCH_BYTES = 48_000
@@ -62,9 +63,9 @@ def plan_tree(box: Box, geometry: Geometry, refinement: Refinement, radii: Float
 
 
 class Walker:
-    """One of `shares` parts of a tree, which divide the nodes of `split_level` among them."""
+    """The walk over one branch of a tree."""
 
-    def __init__(self, tree: TreePlan, split_level: int = -1, share: int = 0, shares: int = 1) -> None:
+    def __init__(self, tree: TreePlan, branch: Branch) -> None:
         geometry, dtype = tree.geometry, tree.dtype
         depth, size, itemsize = geometry.depth, geometry.size, np.dtype(dtype).itemsize
         lanes = REGISTER_BYTES // itemsize
@@ -75,7 +76,7 @@ class Walker:
         capacity -= capacity % max(lanes, PRODUCT_ROWS)
         slots, span = capacity + max(lanes, PRODUCT_ROWS), 2 * (capacity + max(lanes, PRODUCT_ROWS))
         layout = walk.Layout(
-            depth, size, width, vector, centres, stride, capacity, slots, span, split_level, share, shares
+            depth, size, width, vector, centres, stride, capacity, slots, span, branch.upper, branch.lower
         )
         rows = _aligned_zeros((depth + 1) * slots * stride, dtype)
         root = rows[depth * slots * stride :]
@@ -127,14 +128,15 @@ def _panels(matrix: Floats, dtype: type[np.floating]) -> NDArray[Any]:
     return panels
 
 
-def walk_tree(tree: TreePlan, budget: Budget, split_level: int | None = None) -> Iterator[tuple[int, Integers]]:
+def walk_tree(tree: TreePlan, budget: Budget, branch: Branch | None = None) -> Iterator[tuple[int, Integers]]:
     """Walk the tree in slices. Yield the nodes tested in each, and the lattice vectors that it reached.
 
-    With a `split_level`, the budget's threads share the nodes of that level.
+    The budget's threads divide a `branch` at its lower level.
     """
-    threads = 1 if split_level is None else budget.threads
+    threads = 1 if branch is None else budget.threads
     budget.spend(500 * threads)
-    for nodes, found in _slices(Walker(tree)) if threads == 1 else _shared_slices(tree, split_level or 0, threads):
+    branch = branch or Branch()
+    for nodes, found in _slices(Walker(tree, branch)) if threads == 1 else _shared_slices(tree, branch, threads):
         yield nodes, tree.box.vectors(found)
         budget.spend(nodes * tree.work_per_node / threads + len(found) * tree.geometry.size / 10)
 
@@ -146,12 +148,11 @@ def _slices(walker: Walker) -> Iterator[tuple[int, Integers]]:
         allowance = min(2 * allowance, _LONGEST_SLICE)
 
 
-def _shared_slices(tree: TreePlan, split_level: int, threads: int) -> Iterator[tuple[int, Integers]]:
-    """There are more shares than threads, and they take turns, so that no thread waits for a slower one."""
-    shares = _SHARES_PER_THREAD * threads
+def _shared_slices(tree: TreePlan, branch: Branch, threads: int) -> Iterator[tuple[int, Integers]]:
+    """There are more parts than threads, and they take turns, so that no thread waits for a slower one."""
     pool = ThreadPoolExecutor(threads)
     try:
-        walkers = [Walker(tree, split_level, share, shares) for share in range(shares)]
+        walkers = [Walker(tree, part) for part in branch.parts(_PARTS_PER_THREAD * threads)]
         running = {pool.submit(walker.advance, _LONGEST_SLICE): walker for walker in walkers}
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -188,6 +189,5 @@ def warm_up() -> None:
     geometry = Geometry(line, line[0], line, line[0], line[0] * 0, -line[0], line[0])
     box = Box([[1]], [1], [1], 1, [], [1], [(0, 2)], {})
     for dtype in (np.float32, np.float64):
-        Walker(TreePlan(box, geometry, dtype, Refinement.never(geometry), Margins(line[0], line[0]), line[0])).advance(
-            1
-        )
+        tree = TreePlan(box, geometry, dtype, Refinement.never(geometry), Margins(line[0], line[0]), line[0])
+        Walker(tree, Branch()).advance(1)

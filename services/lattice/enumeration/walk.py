@@ -47,6 +47,7 @@ from services.lattice.enumeration.lanes import (
     total,
     where,
 )
+from services.lattice.enumeration.splitting import Selection
 
 # Positions in `counters`.
 LEVEL, NODES, FOUND = range(3)
@@ -69,7 +70,7 @@ class Layout(NamedTuple):
 
     Without refinement u is w, and is kept once. `width` is N rounded up to whole registers. A batch has at most
     `capacity` nodes, in room for `slots` rows, and each of its fields has room for `span` numbers. Batch k has
-    the nodes of level k, and batch `depth` the root.
+    the nodes of level k, and batch `depth` the root. The walk keeps to what both selections let through.
     """
 
     depth: int
@@ -81,9 +82,8 @@ class Layout(NamedTuple):
     capacity: int
     slots: int
     span: int
-    split_level: int
-    share: int
-    shares: int
+    upper: Selection
+    lower: Selection
 
 
 class Tables(NamedTuple):
@@ -137,8 +137,8 @@ def advance(
         _build_rows(layout, tables, level, filled, rows, fields)
         if tables.settled_from[level] < tables.settled_from[level + 1]:
             _drop_outside(layout, tables, level, filled, rows, fields)
-        if level == layout.split_level:
-            _drop_other_shares(layout, level, filled, fields)
+        if level == layout.upper.level or level == layout.lower.level:
+            _drop_unselected(layout, layout.upper if level == layout.upper.level else layout.lower, filled, fields)
         if tables.levels[level, RATE]:
             _refine(layout, tables, level, filled, rows, fields, components)
         if level:
@@ -296,15 +296,16 @@ def _drop_outside(layout: Layout, tables: Tables, level: int, nodes: int, rows: 
 
 
 @inlined
-def _drop_other_shares(layout: Layout, level: int, nodes: int, fields: Any) -> None:
-    """A node's share is a hash of its y, so it is the same on every processor and in every order of walking."""
+def _drop_unselected(layout: Layout, selection: Selection, nodes: int, fields: Any) -> None:
+    """A node is selected by a hash of its y, which is the same on every processor and in every order of walking."""
+    level = selection.level
     for node in range(nodes):
         digest, ancestor = uint64(0), node
         for above in range(level, layout.depth):
             digest = (digest + uint64(int(fields[_field(layout, above, CHOICE) + ancestor]))) * uint64(_MIXER)
             digest ^= digest >> uint64(29)
             ancestor = int(fields[_field(layout, above, PARENT) + ancestor])
-        if digest % uint64(layout.shares) != uint64(layout.share):
+        if digest % uint64(selection.modulus) != uint64(selection.remainder):
             _drop(layout, level, node, fields)
 
 

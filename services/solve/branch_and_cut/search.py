@@ -10,6 +10,7 @@ A node costs a hundredth of a cut, and it is not known beforehand which a model 
 cuts take turns, each twice as long as the last, and the tree begins anew whenever the cuts have gained enough.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection
 from fractions import Fraction
@@ -25,6 +26,7 @@ from services.model.rounding import crossed_sides, objective_step, rounded
 from services.relaxation.simplex.program import fits_floats
 from services.solve.branch_and_cut.domains import LARGEST_INTEGER
 from services.solve.branch_and_cut.node_cuts import NodeSeparator
+from services.solve.branch_and_cut.subtrees import SpreadTree, resumed_tree
 from services.solve.branch_and_cut.tree import BeyondFloatsError, LeafWriter, SearchTree
 from services.solve.search import Search, Verdict
 
@@ -72,7 +74,12 @@ def branch_and_cut(search: Search, writer: ProofWriter | None = None, first_work
     if not problem.variables or not suits_floats(problem):
         return Verdict(None)
     try:
-        _Search(search.on(problem), writer).run(first_work + _WORK_PER_NONZERO * problem.nonzeros * (first_work > 0))
+        if writer is None and (resumed := resumed_tree(search.on(problem))) is not None:
+            with resumed:
+                resumed.run(math.inf)
+        else:
+            work = first_work + _WORK_PER_NONZERO * problem.nonzeros * (first_work > 0)
+            _Search(search.on(problem), writer).run(work)
     except BeyondFloatsError:
         return Verdict(None)
     return Verdict("exact")
@@ -91,9 +98,13 @@ class _Search:
         tree = self._plant(None)
         began_at: float | None = None
         is_cutting = has_cuts = True
+        spread: SpreadTree | None = None
         try:
-            while not tree.run(work):
+            while not (spread or tree).run(work):
                 if self._is_tied() and began_at is not None:
+                    if spread is not None:
+                        spread.close()
+                    spread = None
                     has_cuts, is_cutting = not has_cuts, False
                     tree = self._plant(tree, with_cuts=has_cuts)
                 elif is_cutting:
@@ -107,8 +118,12 @@ class _Search:
                         is_cutting = False
                 if not is_cutting and has_cuts and self._writer is None and tree.separator is None:
                     tree.separator = NodeSeparator(search, loop)
+                if spread is None and not is_cutting and self._writer is None:
+                    spread = SpreadTree.of(tree)
                 work = 2 * max(work, 1000)
         finally:
+            if spread is not None:
+                spread.close()
             search.findings.extras["nodes"] = tree.nodes
 
     def _is_tied(self) -> bool:

@@ -8,7 +8,7 @@ from its parent's factors.
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Protocol
@@ -93,6 +93,7 @@ class SearchTree:
     """`rows` make the linear program, within the model's present bounds, which must not cross.
 
     The model's other rows should follow from them. Only the exact simplex method is given those too.
+    `lent_bound` is the least bound of the open nodes that other workers have.
     """
 
     def __init__(
@@ -105,12 +106,12 @@ class SearchTree:
     ) -> None:
         self.search, self.model, self.rows, self._writer = search, model, list(rows), writer
         self._spare = sorted(set(model.rows[: model.given]) - set(rows), key=lambda row: row.number)
-        self.work = 0.0
+        self.work, self.lent_bound = 0.0, math.inf
         self.separator: Separator | None = None
-        self._bounds = list(model.lower), list(model.upper)
+        self.first_rows, self.bounds = list(rows), (list(model.lower), list(model.upper))
         self._step = objective_step(model.problem)
         step = float(self._step or math.inf)
-        self.simplex = WarmSimplex(self._bounds, model.integer, model.costs, rows, for_proofs=True, step=step)
+        self.simplex = WarmSimplex(self.bounds, model.integer, model.costs, rows, for_proofs=True, step=step)
         self._cutoff: fmpq | None = None
         self._cutoff_for: Fraction | None = None
         self._local: list[int] = []
@@ -139,8 +140,21 @@ class SearchTree:
     @property
     def bound(self) -> Fraction | None:
         """Of the open nodes, between dives. It leaves out the objective's constant."""
-        least = self._open[0][0] * self.simplex.cost_unit if self._open else math.inf
+        least = min(self._open[0][0] if self._open else math.inf, self.lent_bound) * self.simplex.cost_unit
         return Fraction(least) if math.isfinite(least) else None
+
+    def waiting(self) -> list[OpenNode]:
+        return [node for _, _, node in self._open]
+
+    def take(self, count: int) -> list[OpenNode]:
+        """Remove so many open nodes, those with the least bounds."""
+        return [heapq.heappop(self._open)[2] for _ in range(count)]
+
+    def give(self, nodes: Iterable[OpenNode], searched: int = 0) -> None:
+        """Add open nodes, and count those that were `searched` elsewhere."""
+        self._dive.nodes += searched
+        for node in nodes:
+            heapq.heappush(self._open, (node.bound, next(self._order), node))
 
     def compile_the_rest(self) -> None:
         """Call the kernels that a small search does not reach. The tree must have ended."""
@@ -245,8 +259,7 @@ class SearchTree:
         self.search.budget.work += 10 * depth
 
     def _push(self, bound: float, decisions: tuple[Decision, ...], places: Codes) -> None:
-        node = OpenNode(bound, decisions, places.copy(), self._node.local_rows)
-        heapq.heappush(self._open, (bound, next(self._order), node))
+        self.give([OpenNode(bound, decisions, places.copy(), self._node.local_rows)])
 
     def _update_cutoff(self) -> None:
         """A node is closed by a bound above the cutoff, or where the objective takes no steps, at it."""
@@ -259,7 +272,7 @@ class SearchTree:
             dive.doubtful = dive.cutoff + _TIE * (1 + abs(dive.cutoff)) * (-1 if self._step is None else 1)
 
     def node_model(self) -> NodeModel:
-        trail, bounds = self._dive.trail, (list(self._bounds[0]), list(self._bounds[1]))
+        trail, bounds = self._dive.trail, (list(self.bounds[0]), list(self.bounds[1]))
         for side, value in zip(trail.sides[: trail.length].tolist(), trail.after[: trail.length].tolist(), strict=True):
             bounds[side & 1][side >> 1] = fmpq(int(value))
         active = [True] * (len(self.rows) + len(self._spare))

@@ -8,15 +8,17 @@ best values of all other variables.
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from services.model.budget import Progress
-from services.model.problem import Problem
+from services.model.checkpoints import Checkpoints
+from services.model.problem import Point, Problem
 from services.solve.by_levels.bands import Bands, NotEnumerableError
 from services.solve.by_levels.completion import Completer, PartSolver
 from services.solve.by_levels.descent import offer_rounded_relaxation
-from services.solve.search import Search, Verdict, find_any_point
+from services.solve.search import Proof, Search, Verdict, find_any_point
 from services.structure.outline import Outline
 
 # A band is left for a narrower one once it has given this many points with most of its search still to come,
@@ -36,17 +38,33 @@ def optimise(search: Search, outline: Outline, solve_part: PartSolver) -> Verdic
     return _Optimiser(search, outline, solve_part).run()
 
 
+@dataclass(frozen=True, slots=True)
+class _Place:
+    """The band under way. No point whose goals cost less than `low` is better than `point`, as far as `proof` goes."""
+
+    low: Fraction
+    high: Fraction | None
+    width: Fraction | None
+    count: int
+    crowded: bool
+    point: Point | None = None
+    proof: Proof = "exact"
+
+
 class _Optimiser:
     def __init__(self, search: Search, outline: Outline, solve_part: PartSolver) -> None:
         self._search, self._outline, self._solve_part = search, outline, solve_part
         self._bands = Bands(outline, search.budget)
         self._completer = Completer(outline, search, solve_part)
         self._is_paid = any(goal.program.objective for goal in outline.goals)
+        self._checkpoints = Checkpoints[_Place]((outline.problem, outline.forms, outline.stated), search.budget)
 
     def run(self) -> Verdict:
         bands, low = self._bands, self._bands.lowest
         width = bands.first_width or (bands.finest_width if self._is_paid and self._is_unbounded() else None)
         count, crowded, searched = 0, False, None
+        if (earlier := self._recall()) is not None:
+            low, width, count, crowded = earlier.low, earlier.width, earlier.count, earlier.crowded
         while low is not None:
             self._note_bound(low)
             if self._search.best is None and count == _BANDS_BEFORE_ROUNDING and bands.first_width is not None:
@@ -56,9 +74,9 @@ class _Optimiser:
                 break
             if top is None and count == _BANDS_BEFORE_ANY_POINT and not self._has_any_point(low):
                 break
-            high = self._next_high(low, self._completer.goal_limit, width, crowded)
-            region = bands.region(low, high)
-            if region is not None and region != searched and not self._search_band(region, low, high):
+            high = earlier.high if earlier else self._next_high(low, self._completer.goal_limit, width, crowded)
+            region, place, earlier = bands.region(low, high), _Place(low, high, width, count, crowded), None
+            if region is not None and region != searched and not self._search_band(region, place):
                 crowded = True
                 continue
             if high is None:
@@ -68,6 +86,14 @@ class _Optimiser:
             low, count, searched, crowded = high, count + 1, region, False
             width = width and width * (1 if count < 2 else 2 if count < _DOUBLING_BANDS else 4)
         return Verdict(self._completer.proof)
+
+    def _recall(self) -> _Place | None:
+        """The same band as before has the same lattice, whose own checkpoint then applies."""
+        place = None if self._search.reformulated else self._checkpoints.recall()
+        if place is None or (place.point is not None and not self._search.offer(place.point)):
+            return None
+        self._completer.proof = place.proof
+        return place
 
     def _is_unbounded(self) -> bool:
         plain = self._outline.plain_cost
@@ -88,15 +114,18 @@ class _Optimiser:
             )
             note(bound if best is None else min(bound, best))
 
-    def _search_band(self, region: Problem, low: Fraction, high: Fraction | None) -> bool:
+    def _search_band(self, region: Problem, place: _Place) -> bool:
         """Offer a band's points. Return False if it was left early, for a narrower one or for none."""
         search, bands, budget = self._search, self._bands, self._search.budget
+        low, high = place.low, place.high
         started, found, top = budget.work, 0, self._completer.goal_limit
         for batch in bands.points(region, high, self._progress(is_last=high is None or high == top), eager=True):
             expected, spent = bands.expected_work, budget.work - started
             search.track.expected_work = expected or None
             found += len(batch)
             self._completer.offer(batch, low)
+            if not search.reformulated:
+                self._checkpoints.store(lambda: replace(place, point=search.incumbent(), proof=self._completer.proof))
             if (
                 top != (top := self._completer.goal_limit)
                 and top is not None

@@ -1,0 +1,45 @@
+"""The process that reads one large upload for `api.offload`."""
+
+import json
+import os
+import resource
+import sys
+from contextlib import suppress
+
+from redis import RedisError
+
+from api.intake import TASKS, Intake
+from services.contracts.upload import Upload
+from services.jobs.admission import Readings
+from services.jobs.connection import Connection
+from services.jobs.frames import pack, unpack
+from services.jobs.settings import Settings
+from services.jobs.store import JobStore
+from services.limits import MAX_READING_BYTES
+from services.model.errors import InputError, TooLargeError
+
+
+def _read_for_parent() -> list[bytes]:
+    text, request, *files = unpack(bytearray(sys.stdin.buffer.read())) or []
+    head = json.loads(text)
+    upload = Upload(request or None, dict(zip(head["files"], files, strict=True)), head["fields"])
+    jobs = JobStore(Connection(head["redis_url"]), head["owner"])
+
+    def stored(digest: str) -> bytes | None:
+        with suppress(RedisError):
+            return jobs.blob(digest)
+        return None
+
+    try:
+        with suppress(MemoryError):
+            return [b"", *TASKS[head["task"]](upload, Intake(Settings(**head["settings"]), Readings(stored)))]
+        raise TooLargeError(f"reading the upload takes more than {MAX_READING_BYTES // 2**30} GiB of memory")
+    except InputError as error:
+        return [json.dumps(error.details()).encode()]
+
+
+if __name__ == "__main__":
+    os.nice(5)
+    with suppress(ValueError, OSError):  # a lower limit is already set, or the system has none
+        resource.setrlimit(resource.RLIMIT_AS, (MAX_READING_BYTES, MAX_READING_BYTES))
+    sys.stdout.buffer.write(pack(_read_for_parent()))
