@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from flask import g
+from redis import RedisError
 
 from api.context import server, store
 from api.errors import RefusalError, busy
@@ -27,7 +28,7 @@ def perform(task: str, upload: Upload) -> list[bytes]:
     blobs = [upload.request or b"", *upload.files.values()]
     in_fields = sum(len(text) for _, text in upload.fields)
     if in_fields <= _INLINE_BYTES and all(unpacks_within(blob, _INLINE_BYTES) for blob in blobs):
-        return TASKS[task](upload, Intake(settings, Readings(store().blob)))
+        return TASKS[task](upload, Intake(settings, Readings(store())))
     head = {
         "task": task,
         "files": list(upload.files),
@@ -56,6 +57,8 @@ def perform(task: str, upload: Upload) -> list[bytes]:
     refusal, *parts = unpack(bytearray(reader.stdout)) or []
     if refusal:
         details = json.loads(refusal)
+        if "store" in details:
+            raise RedisError(details["store"])
         error = InputError(details["message"], field=details["field"], line=details["line"])
         error.code = details["code"]
         raise error

@@ -24,18 +24,14 @@ def _read_for_parent() -> list[bytes]:
     head = json.loads(text)
     upload = Upload(request or None, dict(zip(head["files"], files, strict=True)), head["fields"])
     jobs = JobStore(Connection(head["redis_url"]), head["owner"])
-
-    def stored(digest: str) -> bytes | None:
-        with suppress(RedisError):
-            return jobs.blob(digest)
-        return None
-
     try:
         with suppress(MemoryError):
-            return [b"", *TASKS[head["task"]](upload, Intake(Settings(**head["settings"]), Readings(stored)))]
+            return [b"", *TASKS[head["task"]](upload, Intake(Settings(**head["settings"]), Readings(jobs)))]
         raise TooLargeError(f"reading the upload takes more than {MAX_READING_BYTES // 2**30} GiB of memory")
     except InputError as error:
         return [json.dumps(error.details()).encode()]
+    except RedisError as error:
+        return [json.dumps({"store": str(error)}).encode()]
 
 
 if __name__ == "__main__":

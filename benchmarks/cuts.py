@@ -29,7 +29,7 @@ from services.formats.mps_writer import write_mps
 from services.handlers.cuts import handle
 from services.model.budget import Budget, Progress
 from services.model.problem import evaluate
-from services.solve.repair import repair
+from services.solve.exact_point import exact_point
 from services.verify.cuts import check
 from services.verify.report import Report
 from tests.support import peers
@@ -63,7 +63,7 @@ def scip_root(path):
 def stored_solution(problem, facts):
     lines = [line.split() for line in (DATA / facts["solution"]).read_text().splitlines()[1:]]
     values = dict.fromkeys(problem.variables, 0.0) | {name: float(value) for name, value in lines}
-    return repair(problem, values, Budget())
+    return exact_point(problem, values, Budget())
 
 
 def ours(problem, facts, options, replay):

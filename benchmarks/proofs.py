@@ -77,8 +77,8 @@ def certificate(program, entries):
     runs = []
     for name, entry in entries.items():
         runs.append(run := measure(certified, model(entry["path"]), entry["facts"], program))
-        row(name, run.megabytes, *run.value)
-    verified, accepted = (sum(word in run.value for run in runs) for word in ("verified", "accepted"))
+        row(name, run.megabytes, *run.value or ["FAILED"])
+    verified, accepted = (sum(word in (run.value or ()) for run in runs) for word in ("verified", "accepted"))
     print(f"\n{verified} of {len(runs)} are verified, and viprchk accepts {accepted} files.")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from cli.text import counted, first_lines, inequality, number, table, values
+from cli.text import counted, first_lines, inequality, listed, number, table, values
 
 Result = Mapping[str, Any]
 
@@ -56,14 +56,30 @@ def _solve(result: Result) -> Iterator[str]:
         yield f"{result['count']} optimal solution{'s' * (result['count'] != 1)}"
     if result.get("more"):
         yield "There are more solutions than these."
-    if result["conflict"]:
-        yield f"These rows cannot hold together: {', '.join(result['conflict'])}"
+    yield from _why_infeasible(result)
     if text := (result["certificate"] or {}).get("text"):
         yield text
     if result["solutions"]:
         yield from table(["", "nonzero values"], list(enumerate(map(values, result["solutions"]), 1)))
     else:
         yield from _solution(result)
+    if result.get("rows"):
+        figures = [[name, *map(number, row.values())] for name, row in result["rows"].items()]
+        yield from table(["row", "activity", "slack", "dual"], sorted(figures, key=lambda row: row[3] == "0"))
+
+
+def _why_infeasible(result: Result) -> Iterator[str]:
+    if result["conflict"]:
+        yield f"These rows cannot hold together: {listed(result['conflict'])}"
+    if bounds := result.get("conflict_bounds"):
+        yield "These bounds take part: " + listed([f"{name} ({' and '.join(sides)})" for name, sides in bounds.items()])
+    if (near := result["approximate_solution"]) and near.get("objective") is not None:
+        yield f"The point that nearly satisfies it has the objective {number(near['objective'])}."
+    if repair := result.get("repair"):
+        least = "The least repair" if repair["proof"] else "The best repair found"
+        total, objective = number(repair["total"]), number(repair["objective"])
+        yield f"{least} changes right-hand sides by {total} in all, and then the objective is {objective}."
+        yield from table(["row", "change"], [[name, number(change)] for name, change in repair["changes"].items()])
 
 
 def _reformulate(result: Result) -> Iterator[str]:
@@ -126,6 +142,15 @@ def _value_function(result: Result) -> Iterator[str]:
             [step["from"], step["to"], number(step["value"]), step["slope"], step["status"]] for step in row["steps"]
         ]
         yield from table(["from", "to", "optimum", "slope", "status"], steps)
+    if costs := result.get("costs"):
+        ends = [
+            ["not known"] * 2
+            if one["range"] is None
+            else ["no limit" if end is None else number(end) for end in one["range"]]
+            for one in costs.values()
+        ]
+        rows = [[name, number(one["cost"]), *pair] for (name, one), pair in zip(costs.items(), ends, strict=True)]
+        yield from table(["variable", "cost", "the plan stays from a change of", "to"], rows)
     if result["at"]:
         rows = [
             [values(entry["changes"], zeros=True), number(entry["value"]), entry["status"]] for entry in result["at"]

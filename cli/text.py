@@ -31,6 +31,11 @@ def first_lines(text: str) -> Iterator[str]:
         yield f"... and {len(lines) - _ROWS_SHOWN} more lines; see --json"
 
 
+def listed(names: Sequence[str]) -> str:
+    more = f", and {len(names) - _ROWS_SHOWN} more; see --json" if len(names) > _ROWS_SHOWN else ""
+    return ", ".join(names[:_ROWS_SHOWN]) + more
+
+
 def number(value: Any) -> str:
     if isinstance(value, str) and "/" in value and (near := approximate(Fraction(value))) is not None:
         return f"{value} ({near:.10g})" if len(value) < 30 else f"about {near:.10g}"

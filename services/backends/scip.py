@@ -28,10 +28,14 @@ def run(session: Session) -> Claim:
     solver = pyscipopt.Model()
     try:
         variables = _load(solver, session)
+        if (start := session.fresh_start()) is not None and session.budget.confirming:
+            # A good start fixes many variables at the root, and SCIP would begin again each time.
+            solver.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+            solver.setParam("presolving/maxrestarts", 0)
         pulse = _Pulse(session, variables)
         solver.includeHeur(pulse, "pulse", "", "p", priority=10**7, timingmask=_MOMENTS)
         solver.includeEventhdlr(_Points(pulse), "points", "")
-        if (start := session.fresh_start()) is not None:
+        if start is not None:
             solver.addSol(pulse.solution_at(start, solver.createSol()))
         solver.optimize()
         status = solver.getStatus()

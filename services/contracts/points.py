@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from fnmatch import fnmatchcase
 from fractions import Fraction
 
 from services.model.check import violations
@@ -14,6 +15,26 @@ def check_names(what: str, names: Iterable[str], known: Collection[str], field: 
     for name in names:
         if name not in known:
             raise InputError(unknown_name(what, name, known), field=field)
+
+
+def matching(what: str, patterns: Iterable[str], known: Collection[str], field: str) -> list[str]:
+    """The names that these stand for, each once. In a pattern, `*` is any text and `?` any one character."""
+    found: dict[str, None] = {}
+    for pattern in patterns:
+        # Names hold brackets, so those match only themselves.
+        names = (
+            [pattern]
+            if pattern in known
+            else [name for name in known if fnmatchcase(name, pattern.replace("[", "[[]"))]
+        )
+        if not names:
+            is_pattern = "*" in pattern or "?" in pattern
+            raise InputError(
+                f"no {what} matches {quoted(pattern)}" if is_pattern else unknown_name(what, pattern, known),
+                field=field,
+            )
+        found.update(dict.fromkeys(names))
+    return list(found)
 
 
 def check_distinct(names: Iterable[str], field: str) -> None:

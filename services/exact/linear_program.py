@@ -37,6 +37,7 @@ class LinearSolution:
     point: dict[str, Fraction] = field(default_factory=dict)
     multipliers: dict[str, Fraction] = field(default_factory=dict)
     ray: dict[str, Fraction] = field(default_factory=dict)
+    basis: Basis | None = None
 
 
 def has_crossed_bounds(problem: Problem) -> bool:

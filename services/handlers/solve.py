@@ -1,25 +1,130 @@
 """The `solve` job."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from services.analysis.plans.duals import duals_at
+from services.analysis.plans.repair import least_repair
+from services.analysis.plans.starts import usable_start
 from services.contracts.base import wire_value
 from services.contracts.kinds import solve as contract
-from services.contracts.points import completed
 from services.handlers import Outcome
-from services.model.budget import Budget, Progress
+from services.model.budget import Budget, Progress, Stopped
+from services.model.loosening import widened
 from services.model.numbers import approximate, to_number
 from services.model.problem import Problem
 from services.solve.proofs.log import as_text
 from services.solve.search import SolveOptions
 from services.solve.solver import Answer, solve
 
+# Once a limit has ended the search, the duals of its plan may still take this long.
+_LAST_DUALS_SECONDS = 0.3
+_FIXED_INTEGERS = (
+    "the duals and reduced costs are those with the integers fixed at this plan, so they do not say what a change is "
+    "worth once the integers may follow it; the job value-function does"
+)
+
 
 def handle(problem: Problem, options: contract.SolveOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
-    start = None if options.start is None else completed(problem, options.start)
-    chosen = SolveOptions(options.method, options.backend, start, options.gap, options.solutions, proof=options.proof)
-    relay: Progress[Answer] = Progress(progress.report, lambda so_far: progress.keep(_outcome(problem, so_far)))
-    return _outcome(problem, solve(problem, chosen, budget, relay, earlier=_earlier(budget.crew.earlier)))
+    job = _Job(widened(problem, options.tolerance), options, budget, progress)
+    answer = job.solve()
+    if options.duals and answer.solution is not None and answer.status != "unbounded":
+        answer = job.with_duals(answer)
+    if options.repair and answer.status == "infeasible":
+        answer = job.with_repair(answer)
+    return job.outcome(answer)
+
+
+class _Job:
+    def __init__(
+        self, problem: Problem, options: contract.SolveOptions, budget: Budget, progress: Progress[Outcome]
+    ) -> None:
+        self.problem, self.options, self.budget, self.progress = problem, options, budget, progress
+        self.warnings: list[str] = []
+        self.fields: dict[str, Any] = {"tolerance": options.tolerance or None}
+
+    def solve(self) -> Answer:
+        options, earlier, start = self.options, _earlier(self.budget.crew.earlier), None
+        if isinstance(options.start, dict):
+            self.progress.report(stage="start")
+            start, warning = usable_start(self.problem, options.start, self.budget)
+            self.warnings += filter(None, [warning])
+        chosen = SolveOptions(
+            options.method,
+            options.backend,
+            start,
+            options.gap,
+            options.solutions,
+            True,
+            options.proof,
+            options.conflict,
+        )
+        return solve(self.problem, chosen, self.budget, Progress(self.progress.report, self.keep), earlier=earlier)
+
+    def with_duals(self, answer: Answer) -> Answer:
+        self.progress.report(stage="duals")
+        budget = Budget(_LAST_DUALS_SECONDS) if self.budget.stop_reason() else self.budget
+        with suppress(Stopped):
+            if (duals := duals_at(self.problem, answer.solution or {}, answer.certificate, budget)) is None:
+                self.warnings.append("there are no duals, since the plan's integers leave the objective unbounded")
+                return answer
+            if duals.point is not answer.solution and (answer.status == "optimal" or answer.solutions):
+                self.warnings.append("there are no duals, since the plan's continuous values are not the best ones")
+                return answer
+            self.fields |= {"rows": duals.rows, "reduced_costs": duals.reduced_costs}
+            self.warnings += [_FIXED_INTEGERS] * bool(self.problem.integers)
+            if duals.point is answer.solution:
+                return answer
+            return replace(answer, solution=duals.point, objective=self.problem.value_at(duals.point), gap=None)
+        self.warnings.append("a limit came before the duals")
+        return replace(answer, stopped_by=answer.stopped_by or self.budget.stop_reason())
+
+    def with_repair(self, answer: Answer) -> Answer:
+        def keep(so_far: object) -> None:
+            self.fields["repair"] = so_far
+            self.keep(answer)
+
+        self.progress.report(stage="repair")
+        with self.budget.distrusting(self.options.proof != "numerical"):
+            self.fields["repair"], warnings, stopped_by = least_repair(self.problem, self.budget, keep)
+        self.warnings += [f"repair: {warning}" for warning in warnings]
+        return replace(answer, stopped_by=stopped_by)
+
+    def keep(self, answer: Answer) -> None:
+        self.progress.keep(self.outcome(answer))
+
+    def outcome(self, answer: Answer) -> Outcome:
+        fields = {name: getattr(answer, name) for name in contract.SolveResult.model_fields if hasattr(answer, name)}
+        fields |= {**self.fields, "warnings": [*self.warnings, *answer.warnings]}
+        if answer.near_miss is not None:
+            point, violation = answer.near_miss
+            fields["approximate_solution"] = {
+                "solution": point,
+                "objective": self.problem.value_at(point),
+                "objective_approx": approximate(self.problem.value_at(point)),
+                "violation": violation.amount,
+                "violation_approx": approximate(violation.amount),
+                "violates": violation.what,
+            }
+        if answer.solutions is not None:
+            fields["solutions"] = contract.ExactPoints(answer.solutions)
+        fields["objective_approx"] = approximate(answer.objective)
+        repair = self.fields.get("repair")
+        return Outcome(
+            contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}),
+            {} if answer.derivations is None else {"proof.vipr": as_text(answer.derivations)},
+            merit=(
+                answer.solution is not None,
+                -self.problem.sign * (fields["objective_approx"] or 0.0),
+                answer.proof is not None,
+                len(answer.solutions or ()),
+                repair is not None,
+                0.0 if repair is None else -(approximate(repair.total) or 0.0),
+            ),
+            notes=wire_value({"proved_bound": answer.proved_bound, "doubt": answer.doubt}),
+        )
 
 
 def _earlier(stored: Mapping[str, Any] | None) -> Answer | None:
@@ -32,31 +137,4 @@ def _earlier(stored: Mapping[str, Any] | None) -> Answer | None:
         bound=None if stored["bound"] is None else to_number(stored["bound"]),
         proved_bound=None if notes.get("proved_bound") is None else to_number(notes["proved_bound"]),
         doubt=notes.get("doubt"),
-    )
-
-
-def _outcome(problem: Problem, answer: Answer) -> Outcome:
-    fields = {name: getattr(answer, name) for name in contract.SolveResult.model_fields if hasattr(answer, name)}
-    if answer.near_miss is not None:
-        point, violation = answer.near_miss
-        fields["approximate_solution"] = {
-            "solution": point,
-            "violation": violation.amount,
-            "violation_approx": approximate(violation.amount),
-            "violates": violation.what,
-        }
-    if answer.solutions is not None:
-        fields["solutions"] = contract.ExactPoints(answer.solutions)
-    fields["objective_approx"] = approximate(answer.objective)
-    artifacts = {} if answer.derivations is None else {"proof.vipr": as_text(answer.derivations)}
-    return Outcome(
-        contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}),
-        artifacts,
-        merit=(
-            answer.solution is not None,
-            -problem.sign * (fields["objective_approx"] or 0.0),
-            answer.proof is not None,
-            len(answer.solutions or ()),
-        ),
-        notes=wire_value({"proved_bound": answer.proved_bound, "doubt": answer.doubt}),
     )

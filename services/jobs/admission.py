@@ -3,9 +3,8 @@
 import base64
 import hashlib
 import secrets
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from services.contracts.problem import read_problem
 from services.contracts.request import read_request
@@ -30,17 +29,25 @@ class Admission:
     blobs: dict[str, Blob]
 
 
-class Readings:
-    """Reads each large problem once. `stored` finds the compressed blob of a digest, if the caller has one."""
+class Holdings(Protocol):
+    """What the caller has stored, to which a request may refer."""
 
-    def __init__(self, stored: Callable[[str], bytes | None] = lambda _digest: None) -> None:
-        self._stored = stored
+    def blob(self, digest: str) -> bytes | None: ...
+
+    def solution_of(self, job_id: str) -> dict[str, Any]: ...
+
+
+class Readings:
+    """Reads each large problem once."""
+
+    def __init__(self, holdings: Holdings) -> None:
+        self.holdings = holdings
         self._last: tuple[Blob, Reading] | None = None
 
     def read(self, problem: object, text: Blob) -> tuple[Blob, Reading]:
         digest = hashlib.sha256(f"{build()} {text.digest}".encode()).hexdigest()
         if self._last is None or self._last[0].digest != digest:
-            if (data := self._stored(digest)) is not None:
+            if (data := self.holdings.blob(digest)) is not None:
                 self._last = Blob(digest, data), thaw(inflate(data))
             else:
                 reading = read_problem(problem)
@@ -61,6 +68,16 @@ def admit(document: object, settings: Settings, readings: Readings | None = None
     request = read_request(document, read)
     envelope = request.envelope
     limits, warnings = settings.grant(envelope.limits)
+    if isinstance(job_id := getattr(request.options, "start", None), str) and isinstance(document, dict):
+        if readings is None:
+            raise InputError("names a job, which needs a server; give the plan itself", field="options.start")
+        # The job keeps the plan itself, and so does not depend on the earlier one.
+        plan = readings.holdings.solution_of(job_id)
+        start = {name: value for name, value in plan.items() if name in request.problem.variables}
+        if len(start) < len(plan):
+            warnings.append(f"{len(plan) - len(start)} variables of the start are not in this model, and were left out")
+        resolved = {**document, "problem": None, "options": {**document["options"], "start": start}}
+        blobs["envelope"] = Blob.of(split_request(resolved)["envelope"])
     if limits.workers > 1 and not request.contract.resumes:
         limits.workers = 1
         warnings += [f"a {envelope.kind} job runs on one worker"] * (envelope.limits.workers is not None)

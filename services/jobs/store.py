@@ -16,7 +16,7 @@ from services.jobs.connection import PREFIX, Connection
 from services.jobs.record import FORMAT_VERSION, Record, new_ids, timestamp
 from services.jobs.request_text import joined_request
 from services.jobs.settings import Settings
-from services.model.errors import InputError, TooLargeError
+from services.model.errors import InputError, TooLargeError, quoted
 
 # An owner's queue is ordered by priority, and then by when each job would end if it started on arrival and used
 # its whole time limit. So a job with a short limit passes long ones, and none waits for ever.
@@ -156,6 +156,17 @@ class JobStore:
         if result is None or job.state == "succeeded":
             return result
         return marked(result, stopped_by="cancel") if job.state == "cancelled" else marked(result, partial=True)
+
+    def solution_of(self, job_id: str) -> dict[str, Any]:
+        """The best plan that a job has now, as JSON values."""
+        if (job := self.get(job_id)) is None:
+            raise InputError(
+                f"there is no job {quoted(job_id)}; it may have been deleted, or expired", field="options.start"
+            )
+        solution: dict[str, Any] | None = json.loads(self.result(job) or "{}").get("solution")
+        if solution is None:
+            raise InputError(f"job {job_id} is {job.state}, and has no solution to start from", field="options.start")
+        return solution
 
     def cancel(self, job: Record) -> Record | None:
         """Give the worker a moment to hand in its best answer, and otherwise end the job without it."""

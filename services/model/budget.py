@@ -37,6 +37,7 @@ class Budget:
     passed `turn_ends`. It is `alone` if nobody is waiting for that.
 
     Unless it `trusts_backends`, no engine that works on it may rest a claim or a bound on a back end's word.
+    If it is `confirming`, the model is a small change of one that was solved, and its start is likely to be optimal.
     """
 
     seconds: float = math.inf
@@ -47,6 +48,7 @@ class Budget:
     turn_ends: float = math.inf
     alone: bool = True
     trusts_backends: bool = True
+    confirming: bool = False
     crew: Crew = field(default_factory=Crew)
     _pause: Callable[[], None] = lambda: None
     _allowed: float = math.inf
@@ -80,7 +82,14 @@ class Budget:
     def branch(self, pause: Callable[[], None], threads: int | None = None) -> "Budget":
         """A budget with the same limits and a count of its own. `pause` returns when the next turn begins."""
         limits = (self.seconds, threads or self.threads, self.cancelled, self.started)
-        return Budget(*limits, alone=False, trusts_backends=self.trusts_backends, crew=self.crew, _pause=pause)
+        return Budget(
+            *limits,
+            alone=False,
+            trusts_backends=self.trusts_backends,
+            confirming=self.confirming,
+            crew=self.crew,
+            _pause=pause,
+        )
 
     @contextmanager
     def distrusting(self, distrusts: bool = True) -> Iterator[None]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from services.model.errors import quoted
+from services.model.numbers import in_brief
 from services.model.problem import Point, Problem, evaluate
 
 
@@ -16,7 +17,7 @@ class Violation:
     amount: Fraction
 
     def __str__(self) -> str:
-        return f"violates {self.what} by {self.amount}"
+        return f"violates {self.what} by {in_brief(self.amount)}"
 
 
 def violations(problem: Problem, point: Point) -> Iterator[Violation]:

@@ -108,3 +108,13 @@ def without_congruences(problem: Problem) -> Problem:
 def quotients_at(problem: Problem, point: Point) -> list[Fraction]:
     """The values of the integers that `without_congruences` adds, in their order."""
     return [(evaluate(row.terms, point) - row.rhs) / row.modulus for row in problem.constraints if row.modulus]
+
+
+def recession_cone(problem: Problem) -> Problem:
+    """The directions in which the linear relaxation goes on for ever, with what each does to the objective."""
+    variables = {
+        name: Variable(False, *(None if end is None else ZERO for end in (one.lower, one.upper)))
+        for name, one in problem.variables.items()
+    }
+    rows = [replace(row, rhs=ZERO, span=None if row.span is None else ZERO) for row in problem.relaxed().constraints]
+    return replace(problem, variables=variables, constraints=rows, constant=ZERO)

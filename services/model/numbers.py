@@ -4,7 +4,7 @@ import math
 import re
 import sys
 from collections.abc import Collection, Iterable, Mapping
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from operator import attrgetter
 from typing import Any
@@ -131,3 +131,14 @@ def round_up(value: Fraction, step: Fraction) -> Fraction:
 def log2(value: Fraction | int) -> float:
     """The logarithm of a positive number of any size."""
     return math.log2(value.numerator) - math.log2(value.denominator)
+
+
+def in_brief(value: Fraction) -> str:
+    """For a message: exactly if that is short, and otherwise in two digits.
+
+    >>> in_brief(Fraction(3, 4)), in_brief(Fraction(1, 294117647))
+    ('3/4', '3.4e-9')
+    """
+    if len(exact := str(value)) <= 8:
+        return exact
+    return f"{Context(prec=2).divide(Decimal(value.numerator), Decimal(value.denominator)).normalize():g}"

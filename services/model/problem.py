@@ -157,10 +157,10 @@ class Problem:
 
 
 def evaluate(terms: Terms, point: Point) -> Fraction:
-    return _sum_of_products(terms.values(), map(point.__getitem__, terms))
+    return dot(terms.values(), map(point.__getitem__, terms))
 
 
-def _sum_of_products(factors: Iterable[Fraction], values: Iterable[Fraction]) -> Fraction:
+def dot(factors: Iterable[Fraction | int], values: Iterable[Fraction]) -> Fraction:
     """Products are gathered by denominator, since integers add many times faster than fractions."""
     totals: dict[int, int] = {}
     for factor, value in zip(factors, values, strict=True):
@@ -198,8 +198,8 @@ def activity_range(terms: Terms, variables: Mapping[str, Variable]) -> tuple[Fra
         if high is not None:
             highs.append(high)
     return (
-        _sum_of_products(terms.values(), lows) if len(lows) == len(terms) else None,
-        _sum_of_products(terms.values(), highs) if len(highs) == len(terms) else None,
+        dot(terms.values(), lows) if len(lows) == len(terms) else None,
+        dot(terms.values(), highs) if len(highs) == len(terms) else None,
     )
 
 
@@ -218,3 +218,14 @@ def fresh_name(wanted: str, taken: Container[str]) -> str:
         count += 1
         name = f"{wanted}_{count}"
     return name
+
+
+def reduced_costs(problem: Problem, weights: Terms) -> dict[str, Fraction]:
+    """The objective less the rows with these weights, by variable."""
+    columns: dict[str, tuple[list[Fraction], list[Fraction]]] = {name: ([], []) for name in problem.variables}
+    for row in problem.constraints:
+        weight = weights.get(row.name, ZERO)
+        for name, value in row.terms.items() if weight else ():
+            columns[name][0].append(value)
+            columns[name][1].append(weight)
+    return {name: problem.objective.get(name, ZERO) - dot(*column) for name, column in columns.items()}

@@ -15,8 +15,8 @@ from services.backends.translate import BackendError
 from services.model.budget import WORK_PER_SECOND, Budget, Stopped
 from services.model.rounding import crossed_sides, rounded
 from services.presolve.big_constants import without_big_constants
+from services.solve.exact_point import exact_point
 from services.solve.near_miss import as_near_miss, literal_point
-from services.solve.repair import repair
 from services.solve.scheduling.entrant import Entrant
 from services.solve.scheduling.scheduler import Scheduler
 from services.solve.scheduling.side_by_side import SideBySide
@@ -144,6 +144,6 @@ def _offer(search: Search, point: FloatPoint) -> None:
     if budget.stop_reason():
         with suppress(Stopped):
             _offer(replace(search, budget=Budget(_LAST_REPAIR_SECONDS)), point)
-    elif (exact := repair(problem, point, budget)) is None or not search.offer(exact):
+    elif (exact := exact_point(problem, point, budget)) is None or not search.offer(exact):
         missed = as_near_miss(search.findings.problem, search.restore(literal_point(problem, point)))
         search.findings.near_miss = missed or search.findings.near_miss

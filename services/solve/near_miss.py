@@ -1,5 +1,6 @@
 """Points that floating-point solvers accept, in a model that rounded data has made exactly infeasible."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +11,7 @@ from services.exact.linear_program import has_crossed_bounds
 from services.model.budget import Budget
 from services.model.check import Violation, violations
 from services.model.mapping import without_congruences
-from services.model.numbers import ONE
+from services.model.numbers import ONE, log2
 from services.model.problem import Constraint, Point, Problem
 
 # Other solvers would call a point with no larger violation than this feasible.
@@ -19,6 +20,8 @@ _WIDENING = Fraction(1, 10**6)
 # A number with a denominator this large may have been rounded.
 _SUSPECT_DENOMINATOR = 10**4
 _NODES = 500
+# The least power of ten that is advised as a tolerance.
+_FINEST_ADVICE = -9
 
 
 def literal_point(problem: Problem, point: FloatPoint) -> dict[str, Fraction]:
@@ -32,6 +35,14 @@ def literal_point(problem: Problem, point: FloatPoint) -> dict[str, Fraction]:
 def as_near_miss(problem: Problem, point: Point) -> tuple[Point, Violation] | None:
     worst = max(violations(problem, point), key=lambda violation: violation.amount, default=None)
     return (point, worst) if worst is not None and worst.amount <= _ACCEPTED else None
+
+
+def advice_on(violation: Violation) -> str:
+    tolerance = f"1e{max(math.ceil(log2(violation.amount) / math.log2(10)), _FINEST_ADVICE)}"
+    return (
+        f"floating-point solvers accept approximate_solution, but it {violation}; if the data is rounded, such as "
+        f"0.333333 for 1/3, give exact fractions, or set the option tolerance to {tolerance}"
+    )
 
 
 def find_near_miss(problem: Problem, budget: Budget) -> tuple[Point, Violation] | None:

@@ -17,6 +17,7 @@ from services.solve.branch_and_cut.search import branch_and_cut
 from services.solve.by_levels.optimising import optimise
 from services.solve.claims import ask_backend, decide
 from services.solve.lattice_entrants import LARGEST_ENUMERATED_TABLE, descent_entrant, lattice_entrants
+from services.solve.linear_programs import settle_linear_program
 from services.solve.one_row import as_knapsack, is_tractable, solve_knapsack
 from services.solve.presolving import through_presolve
 from services.solve.scheduling.entrant import BACKENDS, CUTTING, FIRST, Entrant, as_favourite
@@ -76,6 +77,8 @@ def solve_automatically(search: Search, *, certify: bool = False, backend: Backe
         return verdict
 
     problem = search.problem
+    if backend in (None, "highs") and (settled := settle_linear_program(search)) is not None:
+        return settled
     if len(problem.integers) > LARGEST_ENUMERATED_TABLE and weighted_table(problem):
         # Presolve could take a cell out of the table, and a large one is worth more whole.
         whole = rounded(problem)

@@ -24,7 +24,10 @@ Proof = Literal["certificate", "exact", "numerical"]
 
 @dataclass(frozen=True, slots=True)
 class SolveOptions:
-    """`proof` is the least that must back a claim. Without `certify`, no work goes into a certificate beyond that."""
+    """`proof` is the least that must back a claim. Without `certify`, no work goes into a certificate beyond that.
+
+    The search for a `conflict` gets all the time that is left, or none, or by default a little.
+    """
 
     method: str = "auto"
     backend: Backend | None = None
@@ -33,6 +36,7 @@ class SolveOptions:
     solutions: int | Literal["all", "count"] | None = None
     certify: bool = True
     proof: Proof = "numerical"
+    conflict: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,22 +1,24 @@
 """Solving a model: run a method, and turn what it found into an answer in the user's terms."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
 from services.backends.mip import Backend
-from services.model.budget import Budget, Progress, Stopped, StopReason
+from services.model.budget import WORK_PER_SECOND, Budget, Progress, Stopped, StopReason
 from services.model.certificates import Certificate, Derivations, Farkas, Obstruction, Ray, Rounding, Tree
 from services.model.check import Violation
 from services.model.numbers import approximate
 from services.model.pacing import Pacer
-from services.model.problem import Constraint, Point, Problem
+from services.model.problem import Point, Problem
+from services.solve.conflicts import Conflict, Side, bounds_used, part_of, reduce_conflict, rows_used
 from services.solve.counting import count_solutions
-from services.solve.infeasibility import minimal_conflict, part_of, short_certificate
+from services.solve.infeasibility import short_certificate
 from services.solve.listing import Listing, list_solutions
 from services.solve.methods import find_method
-from services.solve.near_miss import find_near_miss
+from services.solve.near_miss import advice_on, find_near_miss
 from services.solve.proofs.certifying import as_derivations, with_certificate
 from services.solve.proofs.log import ProofTooLargeError
 from services.solve.search import (
@@ -35,6 +37,10 @@ Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
 # A tree for a conflict alone is an extra, and gets this much work, in seconds' worth.
 _CONFLICT_TREE_WORK_SECONDS = 0.5
+# Unless it was asked for, the conflict itself gets this much, and so many times the work of the search.
+_CONFLICT_WORK_SECONDS, _CONFLICT_RATIO = 10.0, 2
+# Its witnesses are left out if they hold more values than this.
+_MOST_WITNESS_VALUES = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +65,9 @@ class Answer:
     more: bool | None = None
     count: int | None = None
     conflict: list[str] | None = None
+    conflict_bounds: dict[str, list[Side]] | None = None
+    conflict_minimal: bool | None = None
+    conflict_proof: Proof | None = None
     conflict_witnesses: dict[str, Point] | None = None
     near_miss: tuple[Point, Violation] | None = None
     stopped_by: StopReason | None = None
@@ -222,10 +231,7 @@ class _Run:
             )
         near_miss = findings.near_miss if point is None else None
         if near_miss is not None:
-            warnings.append(
-                f"floating-point solvers accept approximate_solution, but it {near_miss[1]}; if the data is "
-                "rounded, such as 0.333333 for 1/3, give exact fractions or widen that row"
-            )
+            warnings.append(advice_on(near_miss[1]))
         listed = (
             self.listing is not None and point is not None and not verdict.unbounded
         )  # no certificate covers a list
@@ -278,38 +284,65 @@ class _Run:
                 answer = replace(answer, certificate=certificate, proof="certificate" if certificate else answer.proof)
             if self.progress is not None:
                 self.progress.keep(answer)
-            conflict = minimal_conflict(self.problem, answer.certificate, self.budget)
-            if conflict is not None:
-                answer = replace(answer, conflict=list(conflict), conflict_witnesses=conflict)
-                answer = self._narrowed(answer, [row for row in self.problem.constraints if row.name in conflict])
-        return answer
+        if self.options.conflict is False:
+            return answer
+        conflict = Conflict.within(self.problem, answer.certificate, answer.proof == "numerical")
+        seconds = _CONFLICT_WORK_SECONDS + _CONFLICT_RATIO * self.budget.work / WORK_PER_SECOND
+        with suppress(Stopped), self.budget.attempt(math.inf if self.options.conflict else seconds):
+            reduce_conflict(self.problem, conflict, self.budget)
+        with suppress(Stopped):
+            answer = self._narrowed(answer, conflict)
+        return self._with_conflict(answer, conflict)
 
-    def _narrowed(self, answer: Answer, conflict: list[Constraint]) -> Answer:
+    def _with_conflict(self, answer: Answer, conflict: Conflict) -> Answer:
+        rows, warnings, names = conflict.rows, list(answer.warnings), {row.name for row in conflict.rows}
+        used = rows_used(answer.certificate)
+        is_covered = used is not None and used <= names
+        if self.options.proof == "certificate" and not is_covered and len(rows) < len(self.problem.constraints):
+            warning = "the conflict is left out, since no certificate covers it; ask for proof 'exact' to have it"
+            return replace(answer, warnings=[*warnings, warning])
+        witnesses: dict[str, Point] | None = None
+        if not conflict.is_minimal:
+            advice = "raise limits.seconds" if self.budget.stop_reason() else "set the option conflict to true"
+            warnings.append(f"the conflict may hold rows that it does not need; {advice} to reduce it further")
+        elif len(rows) * len({name for row in rows for name in row.terms}) <= _MOST_WITNESS_VALUES:
+            witnesses = {
+                row.name: {
+                    name: conflict.witnesses[row.name][name]
+                    for other in rows
+                    if other is not row
+                    for name in other.terms
+                }
+                for row in rows
+            }
+        return replace(
+            answer,
+            conflict=[row.name for row in rows],
+            conflict_bounds=bounds_used(self.problem, rows, answer.certificate if is_covered else None),
+            conflict_minimal=conflict.is_minimal,
+            conflict_proof="certificate" if is_covered else conflict.proof,
+            conflict_witnesses=witnesses,
+            warnings=warnings,
+        )
+
+    def _narrowed(self, answer: Answer, found: Conflict) -> Answer:
         """The answer with a certificate that rests on the conflict alone, and so proves that too."""
-        is_log = isinstance(answer.certificate, Derivations)
-        if answer.certificate is None or (
-            not is_log and _rows_used(answer.certificate) <= {row.name for row in conflict}
-        ):
+        conflict, used = found.rows, rows_used(answer.certificate)
+        if found.farkas is not None and not isinstance(answer.certificate, Obstruction | Rounding):
+            return replace(answer, certificate=found.farkas, proof="certificate")
+        if used is not None and used <= {row.name for row in conflict}:
             return answer
         part = replace(self.problem.without_objective(), constraints=conflict)
         certificate = short_certificate(part, self.budget)
-        if certificate is None:
+        if certificate is None and answer.certificate is not None:
             run = _Run(part_of(self.problem, conflict), SolveOptions("branch-and-bound"), self.budget, None)
             with self.budget.attempt(_CONFLICT_TREE_WORK_SECONDS):
                 certificate = run.finish(explain=False).certificate
         if isinstance(certificate, Tree) and not _has_own_names(certificate, self.problem):
             certificate = None
-        if certificate is None and self.options.proof == "certificate":
-            return replace(answer, conflict=None, conflict_witnesses=None)  # it could not be verified
-        return replace(answer, certificate=certificate) if certificate else replace(answer, proof="exact")
-
-
-def _rows_used(certificate: Certificate) -> set[str]:
-    if isinstance(certificate, Tree):
-        return {name for node in certificate.nodes for name in node.multipliers or ()} - certificate.forms.keys()
-    if isinstance(certificate, Farkas | Obstruction):
-        return set(certificate.multipliers)
-    return {certificate.row} if isinstance(certificate, Rounding) and certificate.row else set()
+        if certificate is not None:
+            return replace(answer, certificate=certificate, proof="certificate")
+        return answer
 
 
 def _has_own_names(tree: Tree, problem: Problem) -> bool:

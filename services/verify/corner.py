@@ -108,7 +108,7 @@ def _check_solution(problem: Problem, result: Json) -> None:
         surplus = corrections[side["name"]] = evaluate(numbers(side["terms"]), point) - to_number(side["rhs"])
         require(surplus == to_number(side["value"]), f"{side['name']} is {surplus} there")
         require(surplus == 0 if side["side"] == "equal" else surplus >= 0, f"it breaks {side['name']}")
-        if result["status"] == "optimal":
+        if result["status"] == "optimal" and side["below"] is not None:
             require(surplus < to_number(side["below"]), f"{side['name']} is outside its domain")
     require(all(_holds(row, corrections) for row in result["congruences"]), "a congruence fails at its corrections")
     objective, bound = to_number(result["objective"]), to_number(result["bound"])

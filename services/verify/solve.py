@@ -2,16 +2,16 @@
 
 import itertools
 import math
-from dataclasses import replace
 from fractions import Fraction
 
 from services.formats.vipr import unpacked_lines
 from services.model.check import violations
-from services.model.errors import quoted
+from services.model.loosening import MAX_TOLERANCE, widened
 from services.model.numbers import approximate, to_number
 from services.model.problem import Problem
-from services.verify.certificates import check_infeasible, check_ray, rows_used
-from services.verify.evidence import Json, feasible_point, whole_point
+from services.verify.certificates import check_infeasible, check_ray
+from services.verify.evidence import Json, feasible_point, numbers, whole_point
+from services.verify.plans import check_conflict, check_duals, check_repair
 from services.verify.report import Report, require
 from services.verify.trees import check_tree
 from services.verify.vipr import check_vipr
@@ -19,6 +19,10 @@ from services.verify.vipr import check_vipr
 
 def check(problem: Problem, result: Json, report: Report) -> None:
     status, certificate = result["status"], result["certificate"]
+    if result.get("tolerance"):
+        with report.claim(f"the claims are about the rows widened by the tolerance {result['tolerance']}"):
+            require(0 < to_number(result["tolerance"]) <= MAX_TOLERANCE, "no job takes such a tolerance")
+            problem = widened(problem, to_number(result["tolerance"]))
     with report.claim("the fields fit the status"):
         require((result["solution"] is None) == (status in ("infeasible", "unknown")), "solution does not")
         require((result["objective"] is not None) == (status in ("optimal", "feasible")), "objective does not")
@@ -62,7 +66,8 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             require((to_number(result["count"]) > 0) == (status == "optimal"), "it does not")
         if status == "optimal":
             report.skip("there are as many solutions as count says", "that rests on a search with no certificate")
-    _check_conflict(problem, result, report)
+    for check_part in (check_conflict, check_duals, check_repair):
+        check_part(problem, result, report)
     for name in ("tree", "congruence_cuts", "projected", "improvements"):
         if result.get(name) and result["proof"] != "certificate":
             report.skip(f"the method's own account in {name}", "it carries no evidence")
@@ -70,6 +75,8 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         with report.claim("approximate_solution misses the model by the amount stated"):
             amounts = [violation.amount for violation in violations(problem, whole_point(problem, near["solution"]))]
             require(max(amounts, default=0) == to_number(near["violation"]), "its largest violation is another")
+            value = problem.value_at(numbers(near["solution"]))
+            require(near.get("objective") is None or to_number(near["objective"]) == value, "its objective is another")
 
 
 def no_evidence(result: Json) -> str:
@@ -111,28 +118,3 @@ def _check_listing(problem: Problem, result: Json, report: Report) -> None:
         require(all(first <= second for first, second in itertools.pairwise(values)), "a better one comes later")
     if result["complete"] or problem.objective:
         report.skip("no solution is missing from the list", "that rests on a search with no certificate")
-
-
-def _check_conflict(problem: Problem, result: Json, report: Report) -> None:
-    if result["conflict"] is None:
-        return
-    conflict, witnesses = set(result["conflict"]), result["conflict_witnesses"]
-    rows = [row for row in problem.constraints if row.name in conflict]
-    if (
-        result["certificate"] is not None
-        and result["certificate"]["type"] != "vipr"
-        and rows_used(result["certificate"]) <= conflict
-    ):
-        with report.claim("the rows of the conflict cannot hold together, since the certificate uses no others"):
-            require(result["status"] == "infeasible" and len(rows) == len(conflict), "they are not rows of this model")
-    else:
-        report.skip("the rows of the conflict cannot hold together", "no certificate rests on them alone")
-    if witnesses is None:
-        report.skip("any fewer rows of the conflict can hold", "the result has no conflict_witnesses")
-        return
-    with report.claim("any fewer rows of the conflict can hold"):
-        for left_out in rows:
-            require(left_out.name in witnesses, f"no witness leaves out {quoted(left_out.name)}")
-            others = [row for row in rows if row is not left_out]
-            used = {name: problem.variables[name] for row in others for name in row.terms}
-            feasible_point(replace(problem, variables=used, constraints=others), witnesses[left_out.name])

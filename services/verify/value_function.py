@@ -3,12 +3,14 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from services.model.errors import quoted
+from services.model.loosening import with_changes
 from services.model.numbers import ZERO, to_number
 from services.model.problem import Constraint, Point, Problem, evaluate
+from services.verify.cost_ranges import check_cost
 from services.verify.evidence import Json, feasible_point, numbers
 from services.verify.report import Report, WrongError, require
 
@@ -43,6 +45,8 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         for row in problem.constraints:
             if row.name in result.get("rows", {}):
                 known += _RowCheck(problem, row, result, report).run()
+        for name, answer in result.get("costs", {}).items():
+            check_cost(problem, name, answer, result, report)
         if result.get("formula") is not None:
             with report.claim("the formula gives the values listed"):
                 taken = set(result["formula"]["rows"])
@@ -63,10 +67,7 @@ def _optional(value: object) -> Fraction | None:
 def _attaining(problem: Problem, changes: Changes, solution: Json, value: Fraction | None) -> Point:
     """A solution of the changed model that has the value, if one is given."""
     require(set(changes) <= {row.name for row in problem.constraints}, "it changes an unknown row")
-    rows = [
-        replace(row, rhs=row.rhs + changes[row.name]) if row.name in changes else row for row in problem.constraints
-    ]
-    point = feasible_point(replace(problem, constraints=rows), solution)
+    point = feasible_point(with_changes(problem, changes), solution)
     require(value is None or problem.value_at(point) == value, f"the solution's value is not {value}")
     return point
 
@@ -105,7 +106,8 @@ class _RowCheck:
     def __init__(self, problem: Problem, row: Constraint, result: Json, report: Report) -> None:
         self.problem, self.row, self.result, self.report = problem, row, result, report
         self.answer, self.title = result["rows"][row.name], f"row {quoted(row.name)}"
-        self.spacing, self.objective = to_number(result["step"]), _optional(result.get("objective"))
+        self.grid = self.answer if self.answer.get("step") is not None else result
+        self.spacing, self.objective = to_number(self.grid["step"]), _optional(result.get("objective"))
         self.steps = [_Step.of(entry) for entry in self.answer["steps"]]
         self._starts = [step.start for step in self.steps]
 
@@ -144,7 +146,7 @@ class _RowCheck:
     def _cover(self) -> None:
         answer = self.answer
         require((answer["op"], to_number(answer["rhs"])) == (self.row.op, self.row.rhs), "the model's row differs")
-        expected, last = map(to_number, self.result["range"])
+        expected, last = map(to_number, self.grid["range"])
         require(self.spacing > 0 and expected % self.spacing == 0, "the range is off the grid")
         require(self._starts == sorted(self._starts), "the steps are out of order")
         parts = [*answer["steps"], *answer.get("bounds", [])]
@@ -176,19 +178,23 @@ class _RowCheck:
             raise WrongError("there is no optimum to compare with")
         loosens = (row.lower is None) - (row.upper is None)
         free, better = _optional(self.answer["free_tightening"]), self.answer["next_improvement"]
+        on_grid, spacing = self.answer.get("on_grid", True), self.spacing
         if free is not None:
-            require(loosens and free >= 0 and free % self.spacing == 0, "free_tightening is not a distance on the grid")
+            require(
+                loosens and free >= 0 and not (on_grid and free % spacing), "free_tightening is no distance on the grid"
+            )
         nearest = None
         if better is not None:
             change, gain = to_number(better["change"]), to_number(better["gain"])
-            require(gain > 0 and change % self.spacing == 0, "next_improvement is no gain on the grid")
+            require(gain > 0 and not (on_grid and change % spacing), "next_improvement is no gain on the grid")
             if better.get("solution") is not None:
                 _attaining(self.problem, {row.name: change}, better["solution"], objective - sign * gain)
-            if (step := self._step_at(change)) is not None:
+            if change % spacing == 0 and (step := self._step_at(change)) is not None:
                 require(step.at(change) == objective - sign * gain, "the steps give another gain")
             nearest = abs(change)
-        edges = [] if nearest is None else [nearest - self.spacing, self.spacing - nearest]
-        edges += [] if free is None else [-loosens * free, -loosens * (free + self.spacing)]
+        before = None if nearest is None else -(-nearest // spacing) * spacing - spacing
+        edges = [] if before is None else [before, -before]
+        edges += [] if free is None else [-loosens * (free // spacing + more) * spacing for more in (0, 1)]
         for change in (*edges, *(end for step in self.steps for end in (step.start, step.end))):
             if (step := self._step_at(change)) is not None:
                 value = step.at(change)

@@ -10,14 +10,14 @@ from services.contracts.problem import read_problem
 from services.contracts.sample_models import HIKER
 from services.model.budget import Budget
 from services.model.errors import InputError
-from services.solve.repair import repair
+from services.solve.exact_point import exact_point
 from tests.cuts.jobs import as_row, checked, outcome, run
 from tests.support import data, oracle, peers
 
 
 def stored_solution(problem, facts):
     lines = [line.split() for line in data.data_file(facts["solution"]).read_text().splitlines()[1:]]
-    return repair(
+    return exact_point(
         problem, dict.fromkeys(problem.variables, 0.0) | {name: float(value) for name, value in lines}, Budget()
     )
 

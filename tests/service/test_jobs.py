@@ -1,6 +1,7 @@
 import gzip
 import json
 import random
+import zlib
 from contextlib import suppress
 from fractions import Fraction
 
@@ -23,7 +24,8 @@ def test_one_upload_solves_markshare1(cluster):
     job = response.json()
     assert (response.status_code, job["state"], job["result"]["status"]) == (200, "succeeded", "optimal")
     assert (job["result"]["objective"], job["result"]["method"]) == (1, "enumeration")
-    assert json.loads(cluster.redis.hget(f"sublattice:data:{job['id']}", "result")) == job["result"]
+    digest = cluster.redis.hget(f"sublattice:blobs:{job['id']}", "result").decode()
+    assert json.loads(zlib.decompress(cluster.redis.hget(f"sublattice:blob::{digest}", "data"))) == job["result"]
 
 
 def test_the_life_of_a_job(cluster):
@@ -32,7 +34,7 @@ def test_the_life_of_a_job(cluster):
     assert (response.status_code, response.json()["state"]) == (202, "queued")
     job = cluster.http.get(f"{location}?wait=60").json()
     assert (job["state"], job["attempt"], job["labels"]) == ("succeeded", 1, {"team": "ops"})
-    assert job["limits"] == {"seconds": 300, "memory_mb": 2048, "threads": 1}
+    assert job["limits"] == {"seconds": 300, "memory_mb": 2048, "threads": 1, "workers": 1}
     assert job["created_at"] <= job["started_at"] <= job["finished_at"] < job["expires_at"]
     assert job["result"]["solution"] == {"x1": 3, "x2": 2}
     assert "result" not in cluster.http.get(location).json()

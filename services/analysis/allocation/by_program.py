@@ -9,8 +9,8 @@ from services.model.budget import Budget
 from services.model.problem import Constraint, Problem
 from services.solve.backend_entrants import backend_entrant, kronecker_entrant
 from services.solve.claims import decide
+from services.solve.exact_point import exact_point
 from services.solve.portfolio import cutting_entrant
-from services.solve.repair import repair
 from services.solve.search import Search
 from services.solve.tree.exact_search import exact_entrants
 
@@ -39,7 +39,7 @@ def solve_as_program(incumbent: Incumbent, budget: Budget, *, kronecker_only: bo
     cells, unit = len(instance.sizes) * len(instance.prices), objective_unit(instance)
     search = Search.of(problem, budget)
     findings = search.findings
-    if (start := repair(problem, integers_at(instance, incumbent.table), budget)) is not None:
+    if (start := exact_point(problem, integers_at(instance, incumbent.table), budget)) is not None:
         search.offer(start)
 
     def pass_on() -> None:

@@ -6,19 +6,26 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
-from services.analysis.corner.cone import Cone, Kind, cone_at
+from services.analysis.corner.cone import Cone, Kind, Side, cone_at
 from services.analysis.corner.corrections import CornerMethod, Found, best_corrections
 from services.analysis.corner.formula import MOST_TERMS, ConeFormula, cone_formula
+from services.analysis.corner.large_cone import cone_model, sides_at
 from services.analysis.corner.normal_form import NormalForm, normal_form, why_no_normal_form
 from services.analysis.corner.smith import SmithForm, as_congruences, smith_form
-from services.analysis.value_function.linear import LinearProgram
+from services.analysis.value_function.large_linear import LargeProgram
+from services.analysis.value_function.linear import LinearProgram, linear_program
+from services.exact.linear_program import LinearSolution
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.check import violations
 from services.model.mapping import Affine
+from services.model.numbers import ZERO
+from services.model.pacing import Pacer
 from services.model.problem import Constraint, Point, Problem, Terms, evaluate
-from services.solve.solver import Status, solve
+from services.solve.solver import Answer, Status, solve
 
 _MOST_VIOLATIONS = 20
+# The group needs a tableau, which gets this much work, in seconds' worth.
+_TABLEAU_WORK_SECONDS = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +39,7 @@ class Correction:
     rhs: Fraction
     cost: Fraction
     integer: bool
-    below: Fraction
+    below: Fraction | None
     value: Fraction | None = None
 
 
@@ -68,21 +75,25 @@ def corner(
         run.finish(order)
     except Stopped as stop:
         run.answer.stopped_by = stop.reason
+    if run.answer.violated:
+        run.answer.warnings.append("the solution is that of the cone, and breaks constraints that the cone drops")
     return run.answer
 
 
 class _Run:
     def __init__(self, problem: Problem, budget: Budget, progress: Progress[Corner]) -> None:
         self.problem, self.budget, self.progress = problem, budget, progress
-        self.answer = Corner()
+        self.answer, self._pacer = Corner(), Pacer()
 
     def finish(self, order: Sequence[str]) -> None:
         answer, model = self.answer, self.problem.minimising()
         self.progress.report(stage="relaxation")
-        relaxation = LinearProgram(model.relaxed(), self.budget)
+        relaxation = linear_program(model.relaxed(), self.budget, _TABLEAU_WORK_SECONDS, self._keep_bound)
         if relaxation.value is None:
-            return self._without_cone(relaxation.ending.status == "unbounded")
-        answer.lp_bound = answer.bound = self.problem.sign * relaxation.value
+            return self._without_cone(isinstance(relaxation, LinearProgram) and relaxation.ending.status == "unbounded")
+        self._keep_bound(relaxation.value)
+        if isinstance(relaxation, LargeProgram):
+            return self._without_group(model, relaxation.solution)
         self.progress.report(stage="group")
         cone = cone_at(model, relaxation.tableau, self.budget)
         domains = self._domains(model, cone, order)
@@ -97,9 +108,34 @@ class _Run:
         self._adopt(cone, found)
         answer.stopped_by = found.stopped_by
         answer.warnings += found.warnings
-        if answer.violated:
-            answer.warnings.append("the solution is that of the cone, and breaks constraints that the cone drops")
         return None
+
+    def _keep_bound(self, value: Fraction) -> None:
+        self.answer.lp_bound = self.answer.bound = self.problem.sign * value
+        self.progress.keep(self.answer)
+
+    def _without_group(self, model: Problem, optimum: LinearSolution) -> None:
+        """The cone is solved as a model of its own."""
+        answer, sides = self.answer, sides_at(model, optimum)
+        answer.lp_solution, answer.normal_form_omitted = optimum.point, "the inverse of the basis is too large"
+        answer.warnings.append(f"{answer.normal_form_omitted} to write, so the group and the formula are left out")
+        self._list_corrections(sides, {})
+
+        def adopt(found: Answer) -> None:
+            proof: Literal["exact", "numerical"] | None = "exact" if found.proof == "certificate" else found.proof
+            least = max((found.bound or ZERO) - (optimum.value or ZERO), ZERO) if found.bound is not None else ZERO
+            values = found.solution and {side.name: evaluate(side.terms, found.solution) - side.rhs for side in sides}
+            self._adopt_point(found.solution, Found("mixed-integer", values, proof, least))
+
+        def keep(found: Answer) -> None:
+            adopt(found)
+            self._pacer.when_due(lambda: self.progress.keep(answer))
+
+        self._pacer.now(lambda: self.progress.keep(answer))
+        found = solve(cone_model(model, sides), None, self.budget, Progress(self.progress.report, keep), explain=False)
+        adopt(found)
+        answer.stopped_by = found.stopped_by
+        answer.warnings += found.warnings
 
     def _without_cone(self, unbounded: bool) -> None:
         """With rational data, an unbounded relaxation makes the model unbounded if it has any point."""
@@ -129,10 +165,8 @@ class _Run:
                 domains[name] = min(domains[name], Fraction(size))
         return domains
 
-    def _describe(self, cone: Cone, domains: dict[str, Fraction]) -> None:
-        answer, sign, reals = self.answer, self.problem.sign, cone.reals
-        answer.lp_solution, answer.is_cone = cone.point({}), cone.complete
-        answer.corrections = [
+    def _list_corrections(self, sides: Sequence[Side], domains: dict[str, Fraction]) -> None:
+        self.answer.corrections = [
             Correction(
                 side.name,
                 side.row,
@@ -141,12 +175,17 @@ class _Run:
                 side.scale,
                 side.terms,
                 side.rhs,
-                sign * side.cost,
+                self.problem.sign * side.cost,
                 side.integer,
-                domains[side.name],
+                domains.get(side.name),
             )
-            for side in cone.sides
+            for side in sides
         ]
+
+    def _describe(self, cone: Cone, domains: dict[str, Fraction]) -> None:
+        answer, reals = self.answer, cone.reals
+        answer.lp_solution, answer.is_cone = cone.point({}), cone.complete
+        self._list_corrections(cone.sides, domains)
         integers = {side.name for side in cone.sides if side.integer}
         answer.group = smith = smith_form(as_congruences(cone.conditions, reals), integers, reals, self.budget)
         levels = cone.levels({})
@@ -165,17 +204,20 @@ class _Run:
             answer.warnings.append(f"the formula is left out, as it has over {MOST_TERMS} terms")
 
     def _adopt(self, cone: Cone, found: Found) -> None:
+        if found.values is not None and not cone.admits(found.values):
+            raise AssertionError("the corrections found fail the cone")
+        self._adopt_point(None if found.values is None else cone.point(found.values), found)
+
+    def _adopt_point(self, point: Point | None, found: Found) -> None:
         answer, problem = self.answer, self.problem
         answer.method, answer.proof = found.method, found.proof
         if answer.lp_bound is not None:
             answer.bound = answer.lp_bound + problem.sign * found.bound
-        if found.values is None:
+        if found.values is None or point is None:
             if found.proof is not None:
                 answer.status, answer.bound = "infeasible", None
             return
-        if not cone.admits(found.values):
-            raise AssertionError("the corrections found fail the cone")
-        answer.solution = point = cone.point(found.values)
+        answer.solution = point
         answer.objective = problem.value_at(point)
         answer.corrections = [replace(entry, value=found.values[entry.name]) for entry in answer.corrections]
         answer.violated = [entry.what for entry in itertools.islice(violations(problem, point), _MOST_VIOLATIONS)]

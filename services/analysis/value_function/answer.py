@@ -1,10 +1,11 @@
 """The value function as its user reads it: changes instead of grid places, and the objective's own sense."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
+from services.analysis.value_function.costs import CostState
 from services.analysis.value_function.envelope import Cell
 from services.analysis.value_function.segments import Segment, Witness
 from services.analysis.value_function.writing import WrittenFormula
@@ -47,6 +48,7 @@ class Improvement:
     change: Fraction
     gain: Fraction
     solution: Point | None
+    any_smaller_helps: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,11 +69,14 @@ class Periods:
 class RowAnswer:
     op: Operator
     rhs: Fraction
+    step: Fraction
+    range: tuple[Fraction, Fraction]
     steps: list[Step] = field(default_factory=list)
     bounds: list[Bounds] = field(default_factory=list)
     lp_steps: list[Step] = field(default_factory=list)
     lp_dual: Fraction | None = None
     summarised: bool = False
+    on_grid: bool = False
     free_tightening: Fraction | None = None
     tightens_freely: bool = False
     next_improvement: Improvement | None = None
@@ -89,12 +94,21 @@ class ValueAt:
     source: Literal["formula", "solve"] | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class CostAnswer:
+    cost: Fraction
+    range: tuple[Fraction | None, Fraction | None] | None
+    steps: list[Step]
+    complete: bool
+
+
 @dataclass
 class ValueFunction:
-    range: tuple[Fraction, Fraction]
-    step: Fraction
+    range: tuple[Fraction, Fraction] | None
+    step: Fraction | None
     rows: dict[str, RowAnswer]
     at: list[ValueAt]
+    costs: dict[str, CostAnswer] = field(default_factory=dict)
     status: Status = "unknown"
     objective: Fraction | None = None
     solution: Point | None = None
@@ -111,13 +125,15 @@ class ValueFunction:
     def values(self) -> list[Fraction | None]:
         return [entry.value for entry in self.at]
 
+    def without_formulas(self) -> "ValueFunction":
+        return replace(self, formula=None, lp_formula=None, formula_omitted="a limit came first")
+
 
 @dataclass
 class Translator:
     """Writes one answer. If the model is `unbounded`, the segments say only where it is feasible."""
 
     problem: Problem
-    step: Fraction
     unbounded: bool
     written: int = 0
 
@@ -130,28 +146,50 @@ class Translator:
         self.written += len(self.problem.variables)
         return None if self.full else {name: point[name] for name in self.problem.variables}
 
-    def as_step(self, segment: Segment) -> Step:
-        ends = segment.low * self.step, segment.high * self.step
+    def as_row(self, row: RowAnswer, steps: list[Segment], cells: list[Cell], linear: list[Segment]) -> RowAnswer:
+        better = row.next_improvement
+        return replace(
+            row,
+            next_improvement=better and replace(better, solution=self.point(better.solution or {})),
+            steps=[self._as_step(segment, row.step) for segment in steps],
+            bounds=[self._as_bounds(cell, row.step) for cell in cells],
+            lp_steps=[self._as_step(replace(segment, witness=None), row.step) for segment in linear],
+        )
+
+    def as_cost(self, state: CostState) -> CostAnswer:
+        """A change of the user's cost is the opposite of the minimisation's, if the model maximises."""
+        name, sign, steps = state.name, self.problem.sign, []
+        for piece in state.pieces[::sign]:
+            start, to = (sign * piece.low, sign * piece.high)[::sign]
+            if piece.point is None:
+                steps.append(Step(start, to, "unbounded"))
+            else:
+                value = self.problem.value_at(piece.point) + start * piece.point[name]
+                steps.append(Step(start, to, "optimal", value, piece.point[name], self.point(piece.point)))
+        ends = None
+        if state.range is not None:
+            low, high = (None if end is None else sign * end for end in state.range[::sign])
+            ends = low, high
+        return CostAnswer(self.problem.objective.get(name, ZERO), ends, steps, state.is_complete)
+
+    def _as_step(self, segment: Segment, step: Fraction) -> Step:
+        ends = segment.low * step, segment.high * step
         if segment.line is None:
             return Step(*ends, "infeasible")
         solutions = self._solutions(segment.witness, segment.low, segment.high)
         if self.unbounded:
             return Step(*ends, "unbounded", None, ZERO, *solutions)
         sign = self.problem.sign
-        return Step(
-            *ends, "optimal", sign * segment.line.at(segment.low), sign * segment.line.slope / self.step, *solutions
-        )
+        return Step(*ends, "optimal", sign * segment.line.at(segment.low), sign * segment.line.slope / step, *solutions)
 
-    def as_bounds(self, cell: Cell) -> Bounds:
+    def _as_bounds(self, cell: Cell, step: Fraction) -> Bounds:
         sign = self.problem.sign
         lower, upper = (
-            (None, ZERO)
-            if line is None or self.unbounded
-            else (sign * line.at(cell.low), sign * line.slope / self.step)
+            (None, ZERO) if line is None or self.unbounded else (sign * line.at(cell.low), sign * line.slope / step)
             for line in (cell.lower, cell.upper)[::sign]
         )
         solutions = self._solutions(cell.witness, cell.low, cell.high)
-        return Bounds(cell.low * self.step, cell.high * self.step, lower[0], lower[1], upper[0], upper[1], *solutions)
+        return Bounds(cell.low * step, cell.high * step, lower[0], lower[1], upper[0], upper[1], *solutions)
 
     def _solutions(self, witness: Witness | None, low: int, high: int) -> tuple[Point | None, Point | None]:
         if witness is None or self.full:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from operator import attrgetter
 from typing import NamedTuple
@@ -24,13 +25,19 @@ class Cell(NamedTuple):
         return Cell(low, high, self.lower, self.upper, self.witness)
 
 
+@dataclass
 class Envelope:
     """An interval is settled once its bounds meet, or are closer than the `spacing` of the objective's values."""
 
-    def __init__(self, low: int, high: int, spacing: Fraction | None) -> None:
-        self.low, self.high, self.spacing = low, high, spacing
-        self.open = [Cell(low, high)]
-        self.settled: list[Segment] = []
+    low: int
+    high: int
+    spacing: Fraction | None
+    open: list[Cell]
+    settled: list[Segment]
+
+    @staticmethod
+    def over(low: int, high: int, spacing: Fraction | None) -> "Envelope":
+        return Envelope(low, high, spacing, [Cell(low, high)], [])
 
     def offer(self, segment: Segment) -> None:
         """Record solutions."""

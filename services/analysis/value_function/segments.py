@@ -56,6 +56,15 @@ class Segment:
     witness: Witness | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A solution, a place at which it is feasible, and its objective value."""
+
+    place: int
+    point: Point
+    value: Fraction
+
+
 def covered(curve: Sequence[Segment], low: int, high: int) -> list[Segment]:
     """The feasible part of a linear program's values, with equal lines joined, between its infeasible ends."""
     joined: list[Segment] = []

@@ -1,57 +1,66 @@
-"""What is more or less of a right-hand side worth? The parts of the answer, the cheap and near ones first."""
+"""What is more or less of a right-hand side worth? The parts of the answer, those that matter most first."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
-from services.analysis.value_function.answer import (
-    DIRECTIONS,
-    Improvement,
-    Periods,
-    Repetition,
-    RowAnswer,
-    Translator,
-    ValueAt,
-    ValueFunction,
-)
-from services.analysis.value_function.closed_form import MOST_VARIABLES, closed_form
-from services.analysis.value_function.family import Family
-from services.analysis.value_function.formula import Formula
-from services.analysis.value_function.linear import LinearProgram
-from services.analysis.value_function.periods import eventual_period
-from services.analysis.value_function.segments import Line, covered
-from services.analysis.value_function.summary import free_tightening, next_improvement
-from services.analysis.value_function.sweep import MOST_STEPS, Hit, Sweep
-from services.analysis.value_function.writing import MOST_TERMS, written
+from services.analysis.value_function.answer import RowAnswer, Translator, ValueAt, ValueFunction
+from services.analysis.value_function.costs import MOST_PIECES, CostState, CostStudy
+from services.analysis.value_function.envelope import Envelope
+from services.analysis.value_function.family import Family, Record
+from services.analysis.value_function.formulas import Formulas
+from services.analysis.value_function.grids import Grid, fitted_grid
+from services.analysis.value_function.linear import Program, linear_program
+from services.analysis.value_function.segments import Hit, Line, Segment
+from services.analysis.value_function.survey import RowState, Stage, Survey
+from services.analysis.value_function.sweep import MOST_STEPS
 from services.model.budget import Budget, Progress, Stopped
+from services.model.checkpoints import Checkpoints
 from services.model.errors import quoted
 from services.model.mapping import without_congruences
-from services.model.numbers import ONE, approximate
+from services.model.numbers import ONE, ZERO, approximate
 from services.model.pacing import Pacer
-from services.model.problem import Problem
-from services.solve.solver import Status
+from services.model.problem import Point, Problem, evaluate
+from services.model.spread import Spread
+from services.solve.solver import Answer, Status
 
-# The default range reaches this many steps each way.
-NEARBY = 10
 # The relaxation's values come before the optimum for this long, so that a hard model still gets its bounds.
-_EARLY_LINEAR_WORK_SECONDS = 0.3
-_FORMULA_SECONDS = 0.8
-_LINEAR_FORMULA_SECONDS = 0.3
-_ROW_FORMULA_SECONDS = 0.3
-_PERIOD_WORK_SECONDS = 0.5
-# After this many rows whose own formula was out of reach, the others are not tried.
-_ROW_FORMULA_FAILURES = 2
+_EARLY_LINEAR_WORK_SECONDS = 0.1
+# The formula is sought last, unless it would spare the solves for more vectors, or places of one row, than this.
+_MANY_VECTORS, _MANY_PLACES = 20, 100
 _VALUES_BETWEEN_REPORTS = 200
+# The most rows that are taken together. More share more solves, and delay the first of them.
+_LARGEST_BATCH = 16
+# Where solves are cheap, each worker is to get so many batches, which evens out their loads.
+_BATCHES_PER_WORKER = 8
+# Rows are lent to helpers once the job has had this much work.
+_WORK_BEFORE_LENDING = 100_000
 
 
 @dataclass(frozen=True, slots=True)
 class ValueFunctionOptions:
+    """With no `step`, the steps are on a grid of 1 and the summaries are the true ones where that can be."""
+
     rows: Sequence[str] | None = None
     range: Sequence[Fraction] | None = None
-    step: Fraction = ONE
+    step: Fraction | Literal["auto"] | None = None
     at: Sequence[Mapping[str, Fraction]] = ()
     formula: bool = True
+    costs: Sequence[str] = ()
+
+
+@dataclass
+class _Place:
+    """All that has been found, which is what a checkpoint holds. `order` is known once the optimum is."""
+
+    answer: ValueFunction
+    rows: dict[str, RowState]
+    costs: list[CostState]
+    record: Record = field(default_factory=Record)
+    present: Hit | None = None
+    order: list[str] | None = None
 
 
 def value_function(
@@ -59,13 +68,14 @@ def value_function(
     options: ValueFunctionOptions | None = None,
     budget: Budget | None = None,
     progress: Progress[ValueFunction] | None = None,
+    start: Point | None = None,
 ) -> ValueFunction:
     """A limit gives the steps found so far and bounds for the rest, with `stopped_by`, and never an exception."""
     study = _Study(problem, options or ValueFunctionOptions(), budget or Budget(), progress)
     try:
-        study.finish()
+        study.finish(start)
     except Stopped as stop:
-        study.answer.stopped_by = stop.reason
+        study.place.answer.stopped_by = stop.reason
     return study.so_far()
 
 
@@ -74,218 +84,272 @@ class _Study:
         self, problem: Problem, options: ValueFunctionOptions, budget: Budget, progress: Progress[ValueFunction] | None
     ) -> None:
         self.problem, self.options, self.budget, self.progress = problem, options, budget, progress
-        self.step = step = options.step
-        self.low, self.high = (
-            (-NEARBY, NEARBY) if options.range is None else (-(-options.range[0] // step), options.range[1] // step)
-        )
-        rows = {row.name: row for row in problem.constraints}
-        moved = {name for changes in options.at for name in changes}
-        names = [name for name in rows if name in moved or not options.at] if options.rows is None else options.rows
-        self.symbolic = list(dict.fromkeys([*names, *(name for name in rows if name in moved)]))
-        self.answer = ValueFunction(
-            (self.low * step, self.high * step),
-            step,
-            {name: RowAnswer(rows[name].op, rows[name].rhs) for name in names},
-            [ValueAt(changes) for changes in options.at],
-        )
-        self.family = Family(without_congruences(problem.minimising()), budget, self._publish)
-        self.unbounded = False
-        self.sweeps = self._sweeps()
-        self.prices: dict[str, dict[int, Fraction | None]] = {}
-        self._pacer = Pacer()
+        self._pacer, self._checkpoints = Pacer(), Checkpoints[_Place]((problem, options), budget)
+        self._tend_helpers: Callable[[], None] = lambda: None
+        model = without_congruences(problem.minimising())
+        self.family = Family(model, budget, on_solve=self._on_solve)
+        self.place = self._checkpoints.recall() or self._first_place()
+        self.family.record = self.place.record
+        chosen = isinstance(options.step, Fraction)
+        self.survey = Survey(model, problem.sign, False, chosen, budget.trusts_backends, self.place.record)
+        self.survey.family = self.family
 
-    def _sweeps(self) -> dict[str, Sweep]:
-        rows = {row.name: row for row in self.family.problem.constraints}
-        return {name: Sweep(self.family, rows[name], self.step, self.low, self.high) for name in self.answer.rows}
+    def _first_place(self) -> _Place:
+        options, step = self.options, self.options.step
+        moved = {name for changes in options.at for name in changes}
+        names = [name for name in self.family.rows if name in moved or not (options.at or options.costs)]
+        given, rows = {row.name: row for row in self.problem.constraints}, {}
+        common = None if step == "auto" else Grid.over(step if isinstance(step, Fraction) else ONE, options.range)
+        for name in names if options.rows is None else options.rows:
+            grid = common or fitted_grid(self.problem, given[name], options.range)
+            answer = RowAnswer(given[name].op, given[name].rhs, grid.step, grid.range)
+            rows[name] = RowState(name, grid, Envelope.over(grid.low, grid.high, self.family.spacing), answer)
+        if len(grids := {row.grid for row in rows.values()}) == 1:
+            (common,) = grids
+        at = [ValueAt(changes) for changes in options.at]
+        answer_ = (
+            ValueFunction(None, None, {}, at) if common is None else ValueFunction(common.range, common.step, {}, at)
+        )
+        return _Place(answer_, rows, [CostState(name) for name in options.costs])
 
     def so_far(self) -> ValueFunction:
-        translator = self._translator()
-        at = [replace(entry, solution=entry.solution and translator.point(entry.solution)) for entry in self.answer.at]
-        rows = {}
-        for name, sweep in self.sweeps.items():
-            better = self.answer.rows[name].next_improvement
-            rows[name] = replace(
-                self.answer.rows[name],
-                next_improvement=better and replace(better, solution=translator.point(better.solution or {})),
-                steps=[translator.as_step(segment) for segment in sweep.steps()],
-                bounds=[translator.as_bounds(cell) for cell in sweep.envelope.open],
+        """The rows that matter most have the first claim on the room for solutions."""
+        place, answer = self.place, self.place.answer
+        translator = Translator(self.problem, self.survey.unbounded)
+        at = [replace(entry, solution=entry.solution and translator.point(entry.solution)) for entry in answer.at]
+        costs = {state.name: translator.as_cost(state) for state in place.costs}
+        rows = dict.fromkeys(place.rows, RowAnswer("=", ZERO, ONE, (ZERO, ZERO)))
+        for row in map(place.rows.__getitem__, place.order or place.rows):
+            rows[row.name] = translator.as_row(
+                row.answer, self.survey.sweep_of(row).steps(), row.envelope.open, row.linear
             )
-        warnings = [*self.answer.warnings, *self.family.warnings]
+        proof: Literal["exact", "numerical"] | None = "numerical" if place.record.numerical else "exact"
+        is_cut = any(row.has_too_many_steps for row in place.rows.values())
+        return replace(
+            answer,
+            rows=rows,
+            at=at,
+            costs=costs,
+            warnings=[*answer.warnings, *place.record.warnings, *self._warnings(translator)],
+            solves=place.record.solves,
+            proof=None if answer.status in ("unknown", "feasible") else proof,
+            stopped_by=answer.stopped_by or ("size" if is_cut else None),
+        )
+
+    def _warnings(self, translator: Translator) -> list[str]:
+        rows = self.place.rows.values()
+        warnings = [
+            f"row {quoted(row.name)} has over {MOST_STEPS} steps; narrow the range or raise the step"
+            for row in rows
+            if row.has_too_many_steps
+        ]
+        warnings += [
+            f"the cost of {quoted(state.name)} has over {MOST_PIECES} steps, and the later ones are left out"
+            for state in self.place.costs
+            if len(state.pieces) >= MOST_PIECES and not state.is_complete
+        ]
+        if not self.survey.on_grid and any(row.answer.on_grid and row.answer.summarised for row in rows):
+            warnings.append(
+                "the summary of a row with continuous variables holds only on the grid of its steps, "
+                "so a change between two of them may help or cost too; see on_grid"
+            )
         if translator.full:
             warnings.append("the later solutions are left out, as they would make the result too large")
-        proof: Literal["exact", "numerical"] | None = "numerical" if self.family.numerical else "exact"
-        proof = None if self.answer.status in ("unknown", "feasible") else proof
-        return replace(self.answer, rows=rows, at=at, warnings=warnings, solves=self.family.solves, proof=proof)
+        return warnings
 
-    def finish(self) -> None:
+    def finish(self, start: Point | None) -> None:
+        place, options = self.place, self.options
         relaxation = self._relax()
-        with self.budget.attempt(_EARLY_LINEAR_WORK_SECONDS):
-            self._follow(relaxation)
-        present = self._solve_present()
-        self._follow(relaxation)
-        for sweep in self.sweeps.values():
-            sweep.learn(0, 0, present, None if present is None else Line(present.value))
-        self._find_formulas()
+        if place.order is None:
+            self._publish()
+            with self.budget.attempt(_EARLY_LINEAR_WORK_SECONDS * bool(self.problem.integers)):
+                for name in self._by_importance(relaxation):
+                    self.survey.follow(place.rows[name])
+            self._solve_present(start)
+            place.order = self._by_importance(relaxation)
+        self.survey.present = place.present
+        moved = [name for name in self.family.rows if any(name in changes for changes in options.at)]
+        formulas = Formulas(
+            self.family, list(dict.fromkeys([*place.rows, *moved])), self.problem.sign, self._why_no_formula()
+        )
+        if len(options.at) > _MANY_VECTORS:
+            formulas.find(place.answer)
         self._evaluate()
-        for number, (name, sweep) in enumerate(self.sweeps.items()):
-            self._report(stage="summaries", row=name, rows_done=number)
-            sweep.settle(-NEARBY, NEARBY)
-            self._price(name, present is not None or sweep.is_ever_feasible())
-            if present is not None and not self.unbounded:
-                self._summarise(name, present)
-        self._find_periods()
-        for number, (name, sweep) in enumerate(self.sweeps.items()):
-            self._report(stage="steps", row=name, rows_done=number)
-            if not sweep.settle(self.low, self.high):
-                self.answer.stopped_by = "size"
-                self.answer.warnings.append(
-                    f"row {quoted(name)} has over {MOST_STEPS} steps; narrow the range or raise the step"
-                )
+        self._range_costs()
+        self._survey("summaries")
+        self._follow_costs()
+        if any(row.grid.high - row.grid.low > _MANY_PLACES and row.envelope.open for row in place.rows.values()):
+            formulas.find(place.answer)
+        self._survey("steps")
+        self._report(stage="formula")
+        formulas.find(place.answer)
+        for row in place.rows.values():
+            row.answer.periods = formulas.periods(row.name, row.grid.step)
 
-    def _translator(self) -> Translator:
-        return Translator(self.problem, self.step, self.unbounded)
-
-    def _relax(self) -> LinearProgram:
+    def _relax(self) -> Program:
         """With rational data, an unbounded relaxation makes the model unbounded wherever it is feasible."""
         self._report(stage="relaxation")
-        family, answer, sign = self.family, self.answer, self.problem.sign
-        relaxation = LinearProgram(family.problem, self.budget)
+        survey, sign = self.survey, self.problem.sign
+        relaxation = linear_program(survey.problem, self.budget)
         if relaxation.unbounded:
-            self.unbounded, family.problem = True, family.problem.without_objective()
-            self.sweeps = self._sweeps()
-            relaxation = LinearProgram(family.problem, self.budget)
+            survey.unbounded, survey.problem = True, survey.problem.without_objective()
+            survey.family = self.family = Family(survey.problem, self.budget, self.place.record, self._on_solve)
+            relaxation = linear_program(survey.problem, self.budget)
+            for row in self.place.rows.values():
+                row.envelope.spacing = self.family.spacing
         elif relaxation.value is not None:
-            answer.lp_bound = sign * relaxation.value
-            for name, row in answer.rows.items():
-                row.lp_dual = sign * relaxation.duals[name]
+            self.place.answer.lp_bound = sign * relaxation.value
+            for row in self.place.rows.values():
+                dual, grid = relaxation.duals[row.name], row.grid
+                row.answer.lp_dual = sign * dual
+                row.envelope.bound(Segment(grid.low, grid.high, Line(relaxation.value, dual * grid.step)))
+        survey.relaxation = relaxation
         return relaxation
 
-    def _follow(self, relaxation: LinearProgram) -> None:
-        """The relaxation's value and eventual prices in each row that lacks them."""
-        for name, sweep in self.sweeps.items():
-            if name not in self.prices:
-                self._publish()
-                curve = relaxation.curve(name, self.step, self.low, self.high, witnesses=False)
-                prices = {direction: relaxation.eventual_price(name, direction) for direction in (1, -1)}
-                covering = covered(curve, self.low, self.high)
-                for segment in covering:
-                    sweep.envelope.bound(segment)
-                self.answer.rows[name].lp_steps = [*map(self._translator().as_step, covering)]
-                self.prices[name] = prices
+    def _by_importance(self, relaxation: Program) -> list[str]:
+        """The binding rows by the size of their dual values, and then the others by their slack."""
+        present, duals = self.place.present, [relaxation.duals]
+        if present is not None and 0 < len(self.family.problem.integers) < len(present.point):
+            duals.insert(0, self.family.with_integers_of(present.point).duals)
 
-    def _solve_present(self) -> Hit | None:
-        """None if the model is infeasible as it stands."""
+        def rank(name: str) -> tuple[Fraction | bool, ...]:
+            row = self.family.rows[name]
+            slack = ZERO if present is None else abs(row.rhs - evaluate(row.terms, present.point))
+            return slack > 0, *(-abs(one.get(name, ZERO)) for one in duals), slack / self.place.rows[name].grid.step
+
+        return sorted(self.place.rows, key=rank)
+
+    def _solve_present(self, start: Point | None) -> None:
         self._report(stage="optimum")
-        found, answer, hit = self.family.solve_at({}), self.answer, None
-        answer.status = found.status
-        if found.solution is not None and found.objective is not None:
-            hit = Hit(0, found.solution, found.objective)
-            answer.solution = {name: hit.point[name] for name in self.problem.variables}
-            if self.unbounded:
-                answer.status = "unbounded"
-            else:
-                answer.objective = self.problem.sign * hit.value
+
+        def keep(so_far: Answer) -> None:
+            if so_far.solution is not None:
+                self._adopt(replace(so_far, status="feasible"))
+                self._pacer.when_due(self._keep)
+
+        watching = None if self.progress is None else Progress(lambda **_figures: None, keep)
+        known = start if start is not None and start.keys() == self.family.problem.variables.keys() else None
+        found = self.family.solve(self.family.problem, known, watching)
+        hit = self._adopt(found)
         if found.stopped_by is not None:
-            for sweep in self.sweeps.values():
-                sweep.salvage(0, 0, hit, None if found.bound is None else Line(found.bound))
+            for row in self.place.rows.values():
+                self.survey.sweep_of(row).salvage(0, 0, hit, None if found.bound is None else Line(found.bound))
             raise Stopped(found.stopped_by)
-        self._report(objective=approximate(answer.objective))
-        return hit
+        self.place.present = hit
+        for row in self.place.rows.values():
+            if self.problem.integers or hit is None or self.survey.unbounded:
+                self.survey.sweep_of(row).salvage(0, 0, hit, None if hit is None else Line(hit.value))
+        self._report(objective=approximate(self.place.answer.objective))
+        if self.place.record.is_dear:
+            self._pacer.now(self._keep)
+
+    def _adopt(self, found: Answer) -> Hit | None:
+        """None if the model has no known solution as it stands."""
+        answer = self.place.answer
+        answer.status = found.status
+        if found.solution is None or found.objective is None:
+            return None
+        answer.solution = {name: found.solution[name] for name in self.problem.variables}
+        if self.survey.unbounded:
+            answer.status = "unbounded"
+        else:
+            answer.objective = self.problem.sign * found.objective
+        return Hit(0, found.solution, found.objective)
 
     def _why_no_formula(self) -> str | None:
-        """A reason that shows without trying."""
         if not self.options.formula:
             return "option formula is false"
-        if self.unbounded:
-            return "the model is unbounded wherever it is feasible"
-        if (count := len(self.problem.variables)) > MOST_VARIABLES:
-            return f"a closed form is out of reach for {count} variables; the most tried is {MOST_VARIABLES}"
-        return None
-
-    def _find_formulas(self) -> None:
-        answer, family, sign = self.answer, self.family, self.problem.sign
-        if reason := self._why_no_formula():
-            answer.formula_omitted = reason
-            return
-        self._report(stage="formula")
-        family.formula = linear = closed_form(family.problem, self.symbolic, self.budget, _FORMULA_SECONDS)
-        if family.formula is None:
-            advice = "; it may be within reach for fewer rows" if len(self.symbolic) > 1 else ""
-            answer.formula_omitted = f"the elimination has too many scenarios or rows{advice}"
-        else:
-            answer.formula = written(family.formula, sign)
-            answer.formula_omitted = None if answer.formula else f"it has over {MOST_TERMS} terms"
-        if family.problem.integers:
-            linear = closed_form(family.problem.relaxed(), self.symbolic, self.budget, _LINEAR_FORMULA_SECONDS)
-        answer.lp_formula = None if linear is None else written(linear, sign)
+        return "the model is unbounded wherever it is feasible" if self.survey.unbounded else None
 
     def _evaluate(self) -> None:
-        entries = self.answer.at
+        entries, present = self.place.answer.at, self.place.present
         for number, entry in enumerate(entries):
+            if entry.status != "unknown":
+                continue
             if number % _VALUES_BETWEEN_REPORTS == 0 or self.family.formula is None:
                 self._report(stage="values", values_done=number)
-            found = self.family.solve_at(entry.changes)
+            found = self.family.solve_at(entry.changes, None if present is None else present.point)
             if found.stopped_by is not None:
                 raise Stopped(found.stopped_by)
             source: Literal["formula", "solve"] = "solve" if self.family.formula is None else "formula"
-            if found.objective is None or self.unbounded:
+            if found.objective is None or self.survey.unbounded:
                 status: Status = "infeasible" if found.objective is None else "unbounded"
                 entries[number] = ValueAt(entry.changes, status, None, found.solution, source)
             else:
                 value = self.problem.sign * found.objective
                 entries[number] = ValueAt(entry.changes, "optimal", value, found.solution, source)
 
-    def _price(self, name: str, ever_feasible: bool) -> None:
-        """A solution at any change can follow the relaxation's ray, so the two end in the same way."""
-        row = self.answer.rows[name]
-        for word, direction in DIRECTIONS.items():
-            price = self.prices[name][direction]
-            if price is None or not ever_feasible:
-                row.endings[word] = "infeasible"
-            elif self.unbounded:
-                row.endings[word] = "unbounded"
-            else:
-                row.endings[word], row.eventual_prices[word] = "priced", self.problem.sign * price
+    def _range_costs(self) -> None:
+        place = self.place
+        if place.costs and place.answer.status != "optimal":
+            place.record.warnings[f"costs need an optimal plan, and the model is {place.answer.status}"] = None
+        for state in place.costs if place.answer.status == "optimal" else ():
+            if place.present is not None and state.range is None:
+                self._report(stage="cost ranges", variable=state.name)
+                CostStudy(self.family, place.present, state).find_range()
 
-    def _summarise(self, name: str, present: Hit) -> None:
-        sweep, row, prices = self.sweeps[name], self.answer.rows[name], self.prices[name]
-        endless = bool(sweep.loosens) and prices[-sweep.loosens] == 0
-        free = free_tightening(sweep, present, NEARBY) * self.step if sweep.loosens and not endless else None
-        if (better := next_improvement(sweep, present, prices, NEARBY)) is not None:
-            row.next_improvement = Improvement(better.place * self.step, present.value - better.value, better.point)
-        row.summarised, row.free_tightening, row.tightens_freely = True, free, endless
+    def _follow_costs(self) -> None:
+        given, sign = self.options.range, self.problem.sign
+        changes = None if given is None else (given[0], given[1]) if sign > 0 else (-given[1], -given[0])
+        for state in self.place.costs:
+            if self.place.present is not None and state.range is not None and not state.is_complete:
+                self._report(stage="cost steps", variable=state.name)
+                CostStudy(self.family, self.place.present, state).find_pieces(changes)
 
-    def _find_periods(self) -> None:
-        self._report(stage="periods")
-        failures = 0
-        for name, row in self.answer.rows.items():
-            formula, reason = self.family.formula, self._why_no_formula()
-            if formula is None and reason is None and len(self.symbolic) > 1 and failures < _ROW_FORMULA_FAILURES:
-                formula = closed_form(self.family.problem, [name], self.budget, _ROW_FORMULA_SECONDS)
-                failures += formula is None
-            if formula is None:
-                row.periods = Periods(omitted=reason or "they come from a closed form, which is out of reach")
-                continue
-            periods = Periods(omitted="the roundings' common period is too long to examine")
-            with self.budget.attempt(_PERIOD_WORK_SECONDS):
-                periods = Periods(self._period(formula, name, 1), self._period(formula, name, -1), None)
-            row.periods = periods
+    def _batches(self, stage: Stage) -> deque[list[str]]:
+        """The first summary is alone, so that it comes soon."""
+        place, workers = self.place, self.budget.crew.size
+        names = [name for name in place.order or () if stage not in place.rows[name].done]
+        batches = deque([names[:1]] if stage == "summaries" and names else [])
+        rest = names[len(batches) :]
+        parts = workers if place.record.is_dear or workers == 1 else workers * _BATCHES_PER_WORKER
+        size = min(
+            max(-(-len(rest) // parts), 1), _LARGEST_BATCH if place.record.is_dear or stage == "summaries" else 1
+        )
+        batches += [rest[first : first + size] for first in range(0, len(rest), size)]
+        return batches
 
-    def _period(self, formula: Formula, name: str, direction: int) -> Repetition | None:
-        period = eventual_period(formula, name, direction * self.step, self.budget)
-        if period is None:
-            return None
-        start = None if period.start is None else direction * period.start * self.step
-        return Repetition(period.length * self.step, direction * self.problem.sign * period.rise, start)
+    def _survey(self, stage: Stage) -> None:
+        rows, waiting = self.place.rows, self._batches(stage)
+        with Spread(self.survey, self.budget) as spread:
+
+            def tend(*, idle: bool = False) -> None:
+                is_worth_it = self.family.formula is None and self.budget.work >= _WORK_BEFORE_LENDING
+                while is_worth_it and waiting and spread.room > 0:
+                    spread.lend((stage, [rows[name] for name in waiting.popleft()]))
+                for _, ((states, record),) in spread.collect(idle=idle):
+                    rows.update((state.name, state) for state in states)
+                    self.place.record.add(record)
+
+            self._tend_helpers = tend
+            while waiting or spread.unfinished:
+                if spread.returned or waiting:
+                    own = (
+                        spread.returned.popleft()[1] if spread.returned else [rows[name] for name in waiting.popleft()]
+                    )
+                    self._report(
+                        stage=stage, row=own[0].name, rows_done=sum(stage in row.done for row in rows.values())
+                    )
+                    self.survey.work(stage, own)
+                else:
+                    tend(idle=True)
+                self._publish()
+        self._tend_helpers = lambda: None
 
     def _report(self, **figures: object) -> None:
         if self.progress is not None:
             self.progress.report(**figures)
 
+    def _on_solve(self) -> None:
+        self._tend_helpers()
+        self._publish()
+
     def _publish(self) -> None:
         self._pacer.when_due(self._keep)
+        if self.place.order is not None:
+            self._checkpoints.store(lambda: replace(self.place, answer=self.place.answer.without_formulas()))
 
     def _keep(self) -> None:
         if self.progress is not None:
-            self.progress.report(solves=self.family.solves)
+            self.progress.report(solves=self.place.record.solves)
             self.progress.keep(self.so_far())

@@ -7,34 +7,35 @@ replaces all that. Distances count steps from the present right-hand side in one
 
 from fractions import Fraction
 
-from services.analysis.value_function.segments import Line
-from services.analysis.value_function.sweep import Hit, Sweep
+from services.analysis.value_function.segments import Hit, Line
+from services.analysis.value_function.sweep import Sweep
 
 _GROWTH = 8
+# Few plans lie between as a rule, and each try to confirm finds the next. Only after so many does bisection join in.
+_TRIES_BEFORE_HALVING = 5
 # How many times further than the search has come a solution is followed.
 _LOOK_AHEAD = 1000
+
+
+def reached_freely(sweep: Sweep, hit: Hit, value: Fraction) -> int:
+    """How far the integers of a solution can follow the tightening of an inequality and stay within a value."""
+    direction, distance = -sweep.loosens, abs(hit.place)
+    ends = sorted((direction * distance, direction * (distance + 1) * _LOOK_AHEAD))
+    for part in sweep.reach(hit.point, *ends):
+        if part.line is not None:
+            distance = max([distance, *(abs(end) for end in (part.low, part.high) if part.line.at(end) <= value)])
+    return distance
 
 
 def free_tightening(sweep: Sweep, present: Hit, nearby: int) -> int:
     """The most steps by which an inequality can tighten with the same optimum. There must be a most."""
     direction = -sweep.loosens
-
-    def reached(hit: Hit) -> int:
-        distance = abs(hit.place)
-        ends = sorted((direction * distance, direction * (distance + 1) * _LOOK_AHEAD))
-        for part in sweep.reach(hit.point, *ends):
-            if part.line is not None:
-                distance = max(
-                    [distance, *(abs(end) for end in (part.low, part.high) if part.line.at(end) <= present.value)]
-                )
-        return distance
-
-    free, costly, confirm = reached(present), None, True
+    free, costly, confirm = reached_freely(sweep, present, present.value), sweep.costly_from, True
     while costly is None or costly > free + 1:
         distance = free + 1 if confirm else (free + 1) * _GROWTH if costly is None else (free + costly) // 2
         hit = sweep.best(direction * distance, direction * distance)
         if hit is not None and hit.value <= present.value:
-            free, confirm = reached(hit), not confirm
+            free, confirm = reached_freely(sweep, hit, present.value), not confirm
             if free > nearby and sweep.can_cap:
                 return max(free, direction * (sweep.tightest(present.value) or 0))
         else:
@@ -48,7 +49,7 @@ def next_improvement(sweep: Sweep, present: Hit, prices: dict[int, Fraction | No
     `prices` are the eventual ones by direction. The first `nearby` steps are looked at first.
     """
     found: list[Hit] = []
-    for direction in [sweep.loosens] if sweep.loosens else [1, -1]:
+    for direction in [] if sweep.never_improves else [sweep.loosens] if sweep.loosens else [1, -1]:
         price = prices[direction]
         endless = price is not None and price * direction < 0
         limit = abs(found[0].place) if found else None
@@ -88,11 +89,11 @@ def _nearest_better(
         found = better(near, far if endless else None)
         if found is None and not endless:
             return None
-    halve = False
+    tries = 0
     while near < (distance := abs(found[0].place)):
-        far = (near + distance - 1) // 2 if halve else distance - 1
+        far = (near + distance - 1) // 2 if tries >= _TRIES_BEFORE_HALVING and tries % 2 else distance - 1
         if (nearer := better(near, far)) is None:
             near = far + 1
-        found, halve = nearer or found, not halve
+        found, tries = nearer or found, tries + 1
     hit, least = found
     return hit if hit.value == least else sweep.best(hit.place, hit.place)

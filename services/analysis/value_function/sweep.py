@@ -8,59 +8,80 @@ line that is just a solve at the loosest end, and it bounds every tighter change
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from services.analysis.value_function.envelope import Cell, Envelope
 from services.analysis.value_function.family import Family
-from services.analysis.value_function.segments import Line, Segment, Witness
+from services.analysis.value_function.segments import Hit, Line, Segment, Witness
 from services.model.budget import Stopped
+from services.model.caching import cached_property
 from services.model.numbers import ZERO, common_denominator, common_divisor
 from services.model.problem import Constraint, Point, Problem, Variable, evaluate, fresh_name
-from services.model.rounding import objective_step
 
 MOST_STEPS = 20_000
 # A formula is asked about each place of an equation, until so many in a row are infeasible that a solve may skip more.
 _MISSES_BEFORE_SOLVE = 30
 
 
-@dataclass(frozen=True, slots=True)
-class Hit:
-    """A solution, a place at which it is feasible, and its objective value."""
-
-    place: int
-    point: Point
-    value: Fraction
-
-
 class Sweep:
-    """`loosens` is the direction in which the row relaxes, or 0 if it has two sides."""
+    """`loosens` is the direction in which the row relaxes, or 0 if it has two sides.
 
-    def __init__(self, family: Family, row: Constraint, step: Fraction, low: int, high: int) -> None:
+    Beyond the envelope's range, others may have shown that loosening `never_improves` the optimum, and that
+    tightening is costly from some distance on.
+    """
+
+    def __init__(self, family: Family, row: Constraint, step: Fraction, envelope: Envelope) -> None:
         self.family, self.row, self.step = family, row, step
         self.loosens = (row.lower is None) - (row.upper is None)
         self.whole = all(family.problem.variables[name].integer for name in row.terms)
-        self.envelope = Envelope(low, high, objective_step(family.problem))
-        self._reachable = self._reachable_places()
+        self.envelope, self.never_improves = envelope, False
+        self.costly_from: int | None = None
 
     def learn(self, low: int | None, high: int | None, hit: Hit | None, bound: Line | None) -> None:
         """Record a solution, and a bound between two places. With no `bound` they are infeasible."""
-        self._offer(hit)
+        self.offer(hit)
         self._bound(low, high, bound)
 
     def salvage(self, low: int | None, high: int | None, hit: Hit | None, bound: Line | None) -> None:
         """Record what a solve had when a limit ended it, with no more work. It may lack a `bound`."""
         if self.whole:
-            self._offer(hit)
+            self.offer(hit)
         elif hit is not None:
             self.envelope.offer(Segment(hit.place, hit.place, Line(hit.value), Witness(hit.place, hit.point)))
         if bound is not None:
             self._bound(low, high, bound)
 
-    def _offer(self, hit: Hit | None) -> None:
+    def offer(self, hit: Hit | None) -> None:
         if hit is not None and (cells := self.envelope.open):
             for segment in self.reach(hit.point, cells[0].low, cells[-1].high):
                 self.envelope.offer(segment)
+
+    def try_earlier_solutions(self) -> None:
+        """Offer, as they are, the solutions that were found for other rows."""
+        for point in self.family.solutions if self.envelope.open else ():
+            self.family.budget.spend(20 + len(point) / 2)
+            self.envelope.offer(self._as_it_is(point))
+
+    def _as_it_is(self, point: Point) -> Segment:
+        first, last = self._places_of(point)
+        low, high = self.envelope.low if first is None else first, self.envelope.high if last is None else last
+        return Segment(low, high, Line(self.family.problem.value_at(point)), Witness(low, point))
+
+    def is_known_to_improve(self, value: Fraction) -> bool:
+        """Whether a known solution is better than a value one step from no change."""
+        lines = [(part.low, part.high, part.line) for part in self.envelope.settled]
+        lines += [(cell.low, cell.high, cell.upper) for cell in self.envelope.open]
+        return any(
+            low <= place <= high and line and line.at(place) < value for low, high, line in lines for place in (-1, 1)
+        )
+
+    def _known_at(self, place: int) -> Point | None:
+        """The best solution that is known at an open place. Any of the model's own will do at a looser one."""
+        for cell in self.envelope.open:
+            if cell.low <= place <= cell.high and cell.witness is not None:
+                return cell.witness.at(place)
+        return min(self.family.solutions, key=self.family.problem.value_at, default=None)
 
     def _bound(self, low: int | None, high: int | None, bound: Line | None) -> None:
         envelope = self.envelope
@@ -197,10 +218,12 @@ class Sweep:
         model = self.family.problem
         loosest = high if self.loosens > 0 else low
         if loosest is not None and not slope and (self.loosens or low == high):
-            answer, name = self.family.solve_at({self.row.name: loosest * self.step}), ""
+            answer, name = self.family.solve_at({self.row.name: loosest * self.step}, self._known_at(loosest)), ""
         else:
             problem, name = self._between(low, high, slope)
-            answer = self.family.solve(problem)
+            anchor = next((end for end in (low, high) if end is not None), 0)
+            known = self._known_at(anchor)
+            answer = self.family.solve(problem, known and {**known, name: Fraction(anchor)})
         hit = None
         if answer.solution is not None:
             point = {variable: answer.solution[variable] for variable in model.variables}
@@ -230,7 +253,8 @@ class Sweep:
             objective={**model.objective, name: -slope} if slope else model.objective,
         ), name
 
-    def _reachable_places(self) -> tuple[int, int] | None:
+    @cached_property
+    def _reachable(self) -> tuple[int, int] | None:
         """A residue and modulus of the places at which an equation in integers can hold. None if there are none."""
         if not (self.whole and self.row.equation and self.row.terms):
             return 0, 1

@@ -30,7 +30,9 @@ class CornerCorrection(Output):
     rhs: Number = Field(description="The scaled right-hand side.")
     cost: Number = Field(description="What one unit of the correction adds to the objective.")
     integer: bool = Field(description="Whether `rhs + correction` has to be an integer.")
-    below: Number = Field(description="Its domain: some optimum has every correction from 0 to just under this.")
+    below: Number | None = Field(
+        description="Its domain: some optimum has every correction from 0 to just under this. null without a `group`."
+    )
     value: Number | None = Field(None, description="The correction at `solution`.")
 
 

@@ -1,26 +1,34 @@
 """`value-function`: how the optimum moves with the right-hand sides."""
 
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, PlainValidator, StrictBool, WithJsonSchema
 
-from services.contracts.base import Input, Name, Number, Output, RequiredProof, Result, Status
+from services.contracts.base import NUMBER_SCHEMA, Input, Name, Number, Output, RequiredProof, Result, Status
 from services.contracts.contract import Contract, Example
-from services.contracts.points import check_distinct, check_names
+from services.contracts.points import check_distinct, check_names, matching
 from services.contracts.sample_models import HIKER
 from services.model.errors import InputError
+from services.model.numbers import to_number
 from services.model.problem import Problem
 
 _MOST_VECTORS = 10_000
 
 Ending = Literal["priced", "infeasible", "unbounded", "unknown"]
 Solution = dict[str, Number]
+Step = Annotated[
+    Fraction | Literal["auto"],
+    PlainValidator(lambda value: value if value == "auto" else to_number(value)),
+    WithJsonSchema({"anyOf": [NUMBER_SCHEMA, {"const": "auto"}]}),
+]
 
 
 class ValueFunctionOptions(Input):
     rows: list[Name] | None = Field(
-        None, description="The rows to move, one at a time. By default every row, or those that `at` names."
+        None,
+        description="The rows to move, one at a time, by name or by a pattern such as `capacity_*`. By default every "
+        "row, or with `at` or `costs`, those that `at` names.",
     )
     range: list[Number] | None = Field(
         None,
@@ -28,7 +36,12 @@ class ValueFunctionOptions(Input):
         max_length=2,
         description="The least and greatest change of a right-hand side. By default ten steps each way.",
     )
-    step: Number = Field(Fraction(1), description="Changes are multiples of this.")
+    step: Step | None = Field(
+        None,
+        description="Changes are multiples of this, by default of 1. If it is given, the summaries keep to it too. "
+        "`auto` fits the step and the range to each row's own numbers.",
+    )
+    costs: list[Name] = Field([], description="The variables whose costs to move, one at a time, by name or pattern.")
     at: list[dict[str, Number]] = Field(
         [], max_length=_MOST_VECTORS, description="Changes of several rows at once, at which to give the optimum."
     )
@@ -74,6 +87,7 @@ class ValueImprovement(Output):
     change: Number = Field(description="What to add to the right-hand side: negative for a `>=` row.")
     gain: Number = Field(description="How much better the optimum then is. Always positive.")
     solution: Solution | None = Field(None, description="It attains the better optimum.")
+    any_smaller_helps: bool = Field(False, description="Whether every smaller change that way helps too, if less.")
 
 
 class EventualPrices(Output):
@@ -105,11 +119,14 @@ class ValuePeriods(Output):
 class RowValueFunction(Output):
     op: Literal["<=", ">=", "="] = Field(description="The row's relation.")
     rhs: Number = Field(description="The row's present right-hand side.")
+    step: Number | None = Field(None, description="The spacing of the row's grid.")
+    range: list[Number] | None = Field(None, description="The first and last change on it.")
     steps: list[ValueStep] = Field([], description="In order. With `bounds`, they cover the range.")
     bounds: list[ValueBounds] = Field([], description="What is known where a limit came first.")
     lp_steps: list[ValueSegment] = Field([], description="The value of the linear relaxation over the range.")
     lp_dual: Number | None = Field(None, description="The marginal price in the linear relaxation, if it has one.")
-    summarised: bool = Field(False, description="Whether the next three fields are known. They need an optimum.")
+    summarised: bool = Field(False, description="Whether the next four fields are known. They need an optimum.")
+    on_grid: bool = Field(True, description="Whether the next three hold only among the multiples of `step`.")
     free_tightening: Number | None = Field(
         None,
         description="How far the row can tighten with the same optimum, whatever the range. null if that has no "
@@ -122,6 +139,19 @@ class RowValueFunction(Output):
     eventual_prices: EventualPrices = Field(EventualPrices(), description="The prices for large changes.")
     endings: EventualEndings = Field(EventualEndings(), description="Whether each direction has such a price.")
     periods: ValuePeriods = Field(ValuePeriods(), description="How the optimum repeats for large changes.")
+
+
+class CostValueFunction(Output):
+    cost: Number = Field(description="The variable's present coefficient in the objective.")
+    range: list[Number | None] | None = Field(
+        None,
+        description="The least and greatest change of it at which `solution` stays optimal, each null for no limit. "
+        "null as a whole if it is not known.",
+    )
+    steps: list[ValueStep] = Field(
+        [], description="The optimum at every change, and not on a grid. Each slope is the variable's value there."
+    )
+    complete: bool = Field(False, description="Whether the steps are all there.")
 
 
 class ValueAtChanges(Output):
@@ -162,9 +192,12 @@ class ValueFunctionResult(Result):
     proof: Literal["exact", "numerical"] | None = Field(
         None, description="The weakest of the proofs behind the values."
     )
-    range: list[Number] | None = Field(None, description="The first and last change on the grid.")
-    step: Number | None = Field(None, description="The spacing of the grid.")
+    range: list[Number] | None = Field(
+        None, description="The first and last change on the grid, if the rows have one in common."
+    )
+    step: Number | None = Field(None, description="The spacing of that grid.")
     rows: dict[str, RowValueFunction] = Field({}, description="Each row's value function, the others staying put.")
+    costs: dict[str, CostValueFunction] = Field({}, description="The same for each cost that was asked about.")
     values: list[Number | None] = Field([], description="The optimum for each entry of `at`; null if there is none.")
     at: list[ValueAtChanges] = Field([], description="The same, each with its status and a solution.")
     formula: ValueFormula | None = Field(None, description="The closed form.")
@@ -175,20 +208,22 @@ class ValueFunctionResult(Result):
 
 def _check(problem: Problem, options: ValueFunctionOptions) -> None:
     known = dict.fromkeys(row.name for row in problem.constraints)
-    if not known:
+    if not known and not options.costs:
         raise InputError("the model has no row whose right-hand side could change", field="problem")
-    check_names("row", options.rows or (), known, "options.rows")
+    matching("row", options.rows or (), known, "options.rows")
+    matching("variable", options.costs, problem.variables, "options.costs")
     check_distinct(options.rows or (), "options.rows")
     for number, changes in enumerate(options.at):
         check_names("row", changes, known, f"options.at[{number}]")
-    if options.step <= 0:
+    step = options.step if isinstance(options.step, Fraction) else Fraction(1)
+    if step <= 0:
         raise InputError("must be positive", field="options.step")
     if options.range is not None:
         low, high = options.range
         if low > high:
             raise InputError(f"must list the least change first, but {low} is above {high}", field="options.range")
-        if high // options.step * options.step < low:
-            raise InputError(f"holds no multiple of the step, {options.step}", field="options.range")
+        if high // step * step < low and options.step != "auto" and (options.rows or not options.costs):
+            raise InputError(f"holds no multiple of the step, {step}", field="options.range")
 
 
 _KNAPSACK = {

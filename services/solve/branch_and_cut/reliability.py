@@ -82,6 +82,9 @@ def choose_branch(dive: Dive, count: int) -> bool:
             top = index if dive.scores[index] > dive.scores[top] else top
         column, dive.scores[top] = dive.fractional[top], -1.0
         value = dive.saved_values[column] if is_saved else program.values[column]
+        # Saving may factorise anew and move the values. A branch must still fall within the bounds.
+        if not program.lower[column] <= value < program.upper[column]:
+            value = program.upper[column] - 0.5 if value >= program.upper[column] else program.lower[column] + 0.5
         part = value - np.floor(value)
         down, up = _expected(dive, 2 * column + 1, part), _expected(dive, 2 * column, 1 - part)
         if min(dive.trials[2 * column], dive.trials[2 * column + 1]) < _RELIABLE and dive.probing_allowance > 0:

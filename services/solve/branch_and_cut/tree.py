@@ -41,7 +41,7 @@ from services.solve.branch_and_cut.state import (
     Stack,
     Trail,
 )
-from services.solve.repair import repair
+from services.solve.exact_point import exact_point
 from services.solve.search import Search
 
 # A bound on an integer: its side, which is twice its column plus one for an upper bound, and its value.
@@ -357,7 +357,7 @@ class SearchTree:
         before, self._last_offered, problem = search.best, whole.tobytes(), self.model.problem
         search.budget.work += 3 * len(point) + (problem.nonzeros if integer.all() else 12 * problem.nonzeros)
         if (
-            exact := repair(problem, dict(zip(self.model.names, point.tolist(), strict=True)), search.budget)
+            exact := exact_point(problem, dict(zip(self.model.names, point.tolist(), strict=True)), search.budget)
         ) is not None:
             search.offer(exact)
         return search.best is not before

@@ -17,7 +17,7 @@ from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, fresh_name, negated
 from services.presolve.propagation import propagated
-from services.solve.repair import repair
+from services.solve.exact_point import exact_point
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +44,7 @@ class Recession:
                 for index, name in enumerate(names)
             }
             budget.spend(3 * len(names) ** 2 + problem.nonzeros)
-            whole = repair(problem, integers, budget)
+            whole = exact_point(problem, integers, budget)
             if whole is not None and problem.value_at(whole) <= problem.value_at(point):
                 return whole
             distance = 2 * distance or ONE

@@ -11,7 +11,7 @@ from services.model.problem import Problem
 from services.relaxation.warm_start import good_vertex
 
 
-def repair(problem: Problem, point: Mapping[str, float | Fraction], budget: Budget) -> dict[str, Fraction] | None:
+def exact_point(problem: Problem, point: Mapping[str, float | Fraction], budget: Budget) -> dict[str, Fraction] | None:
     """Round the integers, and give the continuous variables their best exact values. None if there are none.
 
     The model must have no congruences.

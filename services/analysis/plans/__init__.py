@@ -1,0 +1,1 @@
+"""What a planner asks around one solve: a start from an old plan, dual values, and the least repair."""
