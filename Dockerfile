@@ -8,7 +8,8 @@ COPY cli /source/cli
 COPY client /source/client
 COPY services /source/services
 COPY workers /source/workers
-RUN pip install --constraint /source/constraints.txt /source \
+ARG EXTRAS=""
+RUN pip install --constraint /source/constraints.txt "/source${EXTRAS}" \
     && rm -r /source \
     && useradd --create-home --uid 10001 sublattice
 

@@ -14,6 +14,7 @@ x-service: &service
     SUBLATTICE_ALLOW_NO_KEYS: "true"
     SUBLATTICE_ALLOWED_HOSTS: api
     SUBLATTICE_WEBHOOK_SECRET: ${SUBLATTICE_WEBHOOK_SECRET:-}
+    SUBLATTICE_MAX_STORAGE_MB: ${SUBLATTICE_MAX_STORAGE_MB:-1024}
     SUBLATTICE_WORKERS: ${SUBLATTICE_WORKERS:-1}
 
 services:
@@ -45,6 +46,22 @@ services:
       test: ["CMD", "sublattice", "health", "worker"]
       interval: 15s
       start_period: 60s
+
+  # docker compose --profile flower up. Flower has no login, and can stop workers.
+  flower:
+    <<: *service
+    profiles: [flower]
+    build:
+      context: .
+      args:
+        EXTRAS: "[flower]"
+    command: ["celery", "-A", "workers", "flower"]
+    ports:
+      - 127.0.0.1:5555:5555
+    healthcheck:
+      test: ["CMD", "python", "-c", "import httpx; httpx.get('http://127.0.0.1:5555/healthcheck').raise_for_status()"]
+      interval: 15s
+      start_period: 30s
 
 volumes:
   jobs:

@@ -2,6 +2,8 @@
 openapi: 3.1.0
 info: {title: Sublattice, version: 0.1.0, description: 'Integer programming as jobs. Numbers are exact, and a result says
     how far it is proved.'}
+servers:
+- {url: .}
 security:
 - key: []
 - {}
@@ -470,11 +472,13 @@ paths:
         '401': {$ref: '#/components/responses/Error401'}
         '403': {$ref: '#/components/responses/Error403'}
         '404': {$ref: '#/components/responses/Error404'}
+        '408': {$ref: '#/components/responses/Error408'}
         '413': {$ref: '#/components/responses/Error413'}
         '415': {$ref: '#/components/responses/Error415'}
         '422': {$ref: '#/components/responses/Error422'}
         '429': {$ref: '#/components/responses/Error429'}
         '503': {$ref: '#/components/responses/Error503'}
+        '507': {$ref: '#/components/responses/Error507'}
     get:
       operationId: listJobs
       summary: List jobs, newest first
@@ -652,6 +656,7 @@ paths:
           description: Events `state` and `progress`, until the final state.
           content:
             text/event-stream: {}
+        '204': {description: 'To `Accept: text/event-stream`: the job has no more events.'}
         '401': {$ref: '#/components/responses/Error401'}
         '403': {$ref: '#/components/responses/Error403'}
         '404': {$ref: '#/components/responses/Error404'}
@@ -710,11 +715,13 @@ paths:
         '400': {$ref: '#/components/responses/Error400'}
         '401': {$ref: '#/components/responses/Error401'}
         '403': {$ref: '#/components/responses/Error403'}
+        '408': {$ref: '#/components/responses/Error408'}
         '413': {$ref: '#/components/responses/Error413'}
         '415': {$ref: '#/components/responses/Error415'}
         '422': {$ref: '#/components/responses/Error422'}
         '429': {$ref: '#/components/responses/Error429'}
         '503': {$ref: '#/components/responses/Error503'}
+        '507': {$ref: '#/components/responses/Error507'}
   /v1/batches/{id}:
     get:
       operationId: getBatch
@@ -768,6 +775,7 @@ paths:
         '400': {$ref: '#/components/responses/Error400'}
         '401': {$ref: '#/components/responses/Error401'}
         '403': {$ref: '#/components/responses/Error403'}
+        '408': {$ref: '#/components/responses/Error408'}
         '413': {$ref: '#/components/responses/Error413'}
         '415': {$ref: '#/components/responses/Error415'}
         '422': {$ref: '#/components/responses/Error422'}
@@ -861,6 +869,11 @@ components:
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
+    Error408:
+      description: The body stalled, or came too slowly.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/ProblemDetails'}
     Error409:
       description: There is no result to give.
       content:
@@ -888,6 +901,11 @@ components:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
     Error503:
       description: Redis is down or full, or the server is busy. See Retry-After.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/ProblemDetails'}
+    Error507:
+      description: The server stores as much as it may. Delete some jobs.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
@@ -969,7 +987,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -1081,6 +1099,16 @@ components:
         solution:
           additionalProperties: {$ref: '#/components/schemas/Number'}
           type: object
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        objective_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
         violation: {$ref: '#/components/schemas/Number'}
         violation_approx:
           anyOf:
@@ -1188,8 +1216,11 @@ components:
         rhs: {$ref: '#/components/schemas/Number', description: The scaled right-hand side.}
         cost: {$ref: '#/components/schemas/Number', description: What one unit of the correction adds to the objective.}
         integer: {description: Whether `rhs + correction` has to be an integer., type: boolean}
-        below: {$ref: '#/components/schemas/Number', description: 'Its domain: some optimum has every correction from 0 to
-            just under this.'}
+        below:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: 'Its domain: some optimum has every correction from 0 to just under this. null without a `group`.'
         value:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
@@ -1313,7 +1344,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -1448,6 +1479,29 @@ components:
         integer: {type: boolean}
       required: [auxiliary, below, integer]
       title: CorrectionDomain
+      type: object
+    CostValueFunction:
+      properties:
+        cost: {$ref: '#/components/schemas/Number', description: The variable's present coefficient in the objective.}
+        range:
+          anyOf:
+          - items:
+              anyOf:
+              - {$ref: '#/components/schemas/Number'}
+              - {type: 'null'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The least and greatest change of it at which `solution` stays optimal, each null for no limit. null
+            as a whole if it is not known.
+        steps:
+          default: []
+          description: The optimum at every change, and not on a grid. Each slope is the variable's value there.
+          items: {$ref: '#/components/schemas/ValueStep'}
+          type: array
+        complete: {default: false, description: Whether the steps are all there., type: boolean}
+      required: [cost]
+      title: CostValueFunction
       type: object
     CutCase:
       description: The binary `variable` is at `value`, and no earlier case holds. The last case has no variable.
@@ -1603,7 +1657,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -2084,7 +2138,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -2249,6 +2303,7 @@ components:
           items: {type: string}
           type: array
         progress: {additionalProperties: true, description: 'The engine''s latest figures, all approximate.', type: object}
+        shares: {$ref: '#/components/schemas/Shares'}
         summary: {additionalProperties: true, description: 'The result''s status, objective, proof and method, where it has
             them.', type: object}
         error:
@@ -2263,7 +2318,7 @@ components:
           - {$ref: '#/components/schemas/WebhookState'}
           - {type: 'null'}
       required: [id, kind, state, created_at, started_at, finished_at, expires_at, attempt, priority, limits, labels, batch,
-        warnings, progress, summary, error, artifacts, webhook]
+        warnings, progress, shares, summary, error, artifacts, webhook]
       title: Job
       type: object
     JobError:
@@ -2549,7 +2604,7 @@ components:
         options: {$ref: '#/components/schemas/LiftOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -2722,6 +2777,7 @@ components:
         seconds: {type: number}
         memory_mb: {type: integer}
         threads: {type: integer}
+        workers: {default: 1, type: integer}
       required: [seconds, memory_mb, threads]
       title: Limits
       type: object
@@ -2970,7 +3026,7 @@ components:
         options: {$ref: '#/components/schemas/ProjectOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -3227,7 +3283,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -3381,6 +3437,33 @@ components:
           description: Why the equations have no integer solution.
       title: ReformulateResult
       type: object
+    Repair:
+      description: The least total change of right-hand sides that makes the model feasible.
+      properties:
+        changes:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: What to add to the right-hand side of each row that changes.
+          type: object
+        total: {$ref: '#/components/schemas/Number', description: The sum of their sizes.}
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          description: No smaller total will do.
+        proof:
+          anyOf:
+          - enum: [certificate, exact, numerical]
+            type: string
+          - {type: 'null'}
+          description: What backs the claim that `total` is the least. null if it may not be.
+        solution:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The best plan found for the model with these changes.
+          type: object
+        objective: {$ref: '#/components/schemas/Number'}
+      required: [changes, total, bound, proof, solution, objective]
+      title: Repair
+      type: object
     Request:
       oneOf:
       - {$ref: '#/components/schemas/SolveRequest'}
@@ -3418,6 +3501,12 @@ components:
           - {exclusiveMinimum: 0, type: integer}
           - {type: 'null'}
           default: null
+        workers:
+          anyOf:
+          - {exclusiveMinimum: 0, type: integer}
+          - {type: 'null'}
+          default: null
+          description: How many worker slots the job may use at once.
       title: RequestedLimits
       type: object
     Result:
@@ -3448,6 +3537,15 @@ components:
       required: [type, variable, row]
       title: RoundingCertificate
       type: object
+    RowFigures:
+      properties:
+        activity: {$ref: '#/components/schemas/Number', description: The value of the row's left side.}
+        slack: {$ref: '#/components/schemas/Number', description: Its distance from the nearest side.}
+        dual: {$ref: '#/components/schemas/Number', description: The rate at which the objective changes with the right-hand
+            side.}
+      required: [activity, slack, dual]
+      title: RowFigures
+      type: object
     RowValueFunction:
       properties:
         op:
@@ -3455,6 +3553,19 @@ components:
           enum: [<=, '>=', '=']
           type: string
         rhs: {$ref: '#/components/schemas/Number', description: The row's present right-hand side.}
+        step:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The spacing of the row's grid.
+        range:
+          anyOf:
+          - items: {$ref: '#/components/schemas/Number'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The first and last change on it.
         steps:
           default: []
           description: In order. With `bounds`, they cover the range.
@@ -3476,7 +3587,8 @@ components:
           - {type: 'null'}
           default: null
           description: The marginal price in the linear relaxation, if it has one.
-        summarised: {default: false, description: Whether the next three fields are known. They need an optimum., type: boolean}
+        summarised: {default: false, description: Whether the next four fields are known. They need an optimum., type: boolean}
+        on_grid: {default: true, description: Whether the next three hold only among the multiples of `step`., type: boolean}
         free_tightening:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
@@ -3491,6 +3603,7 @@ components:
           - {type: 'null'}
           default: null
           description: The smallest change that improves the optimum, whatever the range. null if none does.
+        improves_gradually: {default: false, description: 'Whether every smaller change than that helps too, if less.', type: boolean}
         eventual_prices:
           $ref: '#/components/schemas/EventualPrices'
           default: {up: null, down: null}
@@ -3573,6 +3686,14 @@ components:
       required: [row, weight]
       title: ScenarioPart
       type: object
+    Shares:
+      description: The parts of a job that workers other than its own have taken.
+      properties:
+        running: {type: integer}
+        done: {type: integer}
+      required: [running, done]
+      title: Shares
+      type: object
     SolveOptions:
       additionalProperties: false
       properties:
@@ -3592,11 +3713,14 @@ components:
             `auto`, the only one that it may use.'
         start:
           anyOf:
-          - additionalProperties: {$ref: '#/components/schemas/Number'}
-            type: object
+          - oneOf:
+            - additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            - {maxLength: 100, type: string}
           - {type: 'null'}
           default: null
-          description: A feasible point. Variables left out are zero.
+          description: A plan to start from, or the id of an earlier job that has one. If it is not feasible with the variables
+            left out at zero, it is completed or repaired, or else ignored with a warning.
         gap: {$ref: '#/components/schemas/Number', default: '0', description: Stop once the relative gap is at most this.}
         solutions:
           anyOf:
@@ -3612,6 +3736,17 @@ components:
             or `unknown`, with a bound that is itself proved.
           enum: [certificate, exact, numerical]
           type: string
+        duals: {default: false, description: 'Add `rows` and `reduced_costs`, with the integers fixed.', type: boolean}
+        tolerance: {$ref: '#/components/schemas/Number', default: '0', description: 'Each row may be missed by this times
+            the size of its side, or times 1 if that is more.'}
+        conflict:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: 'If the model is infeasible: true spends all the time that is left on making `conflict` minimal, and
+            false leaves it out. By default it gets a few seconds.'
+        repair: {default: false, description: 'If the model is infeasible, add the least `repair`.', type: boolean}
       title: SolveOptions
       type: object
     SolveRequest:
@@ -3632,7 +3767,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -3751,7 +3886,31 @@ components:
             type: array
           - {type: 'null'}
           default: null
-          description: Rows that cannot hold together, though any fewer can.
+          description: Rows that cannot hold together within the variables' bounds.
+        conflict_minimal:
+          anyOf:
+          - {type: boolean}
+          - {type: 'null'}
+          default: null
+          description: Whether any fewer of them can. If false, a limit came first.
+        conflict_bounds:
+          anyOf:
+          - additionalProperties:
+              items:
+                enum: [lower, upper]
+                type: string
+              type: array
+            type: object
+          - {type: 'null'}
+          default: null
+          description: The bounds that take part. The rows cannot hold within these alone.
+        conflict_proof:
+          anyOf:
+          - enum: [certificate, exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: What backs the claim that they cannot hold together.
         conflict_witnesses:
           anyOf:
           - additionalProperties:
@@ -3782,6 +3941,32 @@ components:
             - {$ref: '#/components/schemas/ViprCertificate'}
           - {type: 'null'}
           default: null
+        tolerance:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: As asked. Every claim is then about the rows widened by it.
+        rows:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/RowFigures'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: 'With `duals`: each row at the plan, with the integers fixed.'
+        reduced_costs:
+          anyOf:
+          - additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          - {type: 'null'}
+          default: null
+          description: 'With `duals`: each variable''s cost, less its rows at their duals.'
+        repair:
+          anyOf:
+          - {$ref: '#/components/schemas/Repair'}
+          - {type: 'null'}
+          default: null
+          description: With `repair`, if the model is infeasible.
         tree:
           anyOf:
           - {$ref: '#/components/schemas/ScenarioNode'}
@@ -3827,12 +4012,22 @@ components:
         queue_depth: {type: integer}
         workers: {description: Live worker processes., type: integer}
         slots: {description: How many jobs they can run at once., type: integer}
+        storage: {$ref: '#/components/schemas/Storage'}
         throughput:
           description: Jobs ended in each minute of the last hour, oldest first.
           items: {$ref: '#/components/schemas/Minute'}
           type: array
-      required: [jobs, queue_depth, workers, slots, throughput]
+      required: [jobs, queue_depth, workers, slots, storage, throughput]
       title: Stats
+      type: object
+    Storage:
+      description: In bytes.
+      properties:
+        own: {description: What the caller's jobs take., type: integer}
+        used: {description: What all callers' jobs take., type: integer}
+        limit: {description: No job is accepted that would take `used` past this., type: integer}
+      required: [own, used, limit]
+      title: Storage
       type: object
     TextProblem:
       additionalProperties: false
@@ -4015,7 +4210,8 @@ components:
             type: array
           - {type: 'null'}
           default: null
-          description: The rows to move, one at a time. By default every row, or those that `at` names.
+          description: The rows to move, one at a time, by name or by a pattern such as `capacity_*`. By default every row,
+            or with `at` or `costs`, those that `at` names.
         range:
           anyOf:
           - items: {$ref: '#/components/schemas/Number'}
@@ -4025,7 +4221,21 @@ components:
           - {type: 'null'}
           default: null
           description: The least and greatest change of a right-hand side. By default ten steps each way.
-        step: {$ref: '#/components/schemas/Number', default: '1', description: Changes are multiples of this.}
+        step:
+          anyOf:
+          - description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out: an integer
+              when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
+            type: [number, string]
+          - {const: auto}
+          - {type: 'null'}
+          default: null
+          description: Changes are multiples of this, by default of 1. If it is given, the summaries keep to it too. `auto`
+            fits the step and the range to each row's own numbers.
+        costs:
+          default: []
+          description: The variables whose costs to move, one at a time, by name or pattern.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
         at:
           default: []
           description: Changes of several rows at once, at which to give the optimum.
@@ -4061,7 +4271,7 @@ components:
           default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32
@@ -4130,17 +4340,22 @@ components:
             type: array
           - {type: 'null'}
           default: null
-          description: The first and last change on the grid.
+          description: The first and last change on the grid, if the rows have one in common.
         step:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
           - {type: 'null'}
           default: null
-          description: The spacing of the grid.
+          description: The spacing of that grid.
         rows:
           additionalProperties: {$ref: '#/components/schemas/RowValueFunction'}
           default: {}
           description: Each row's value function, the others staying put.
+          type: object
+        costs:
+          additionalProperties: {$ref: '#/components/schemas/CostValueFunction'}
+          default: {}
+          description: The same for each cost that was asked about.
           type: object
         values:
           default: []
@@ -4332,7 +4547,7 @@ components:
         options: {$ref: '#/components/schemas/VerifyOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
-          default: {seconds: null, memory_mb: null, threads: null}
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
         labels:
           default: {}
           maxProperties: 32

@@ -203,6 +203,7 @@ def faults():
         row("cancel takes, s", timed(lambda: cluster.http.post(f"/v1/jobs/{job_id}/cancel")))
     found = run_chaos(jobs=500, kills=35, seed=0)
     row("jobs that ended once, with the right answer, of 500", found["succeeded"])
+    row("spread jobs beside them, each with every solution once", found["spread"])
     row("kills", ", ".join(f"{count} {victim}" for victim, count in found["kills"].items()))
     row("jobs that ran more than once", sum(count for attempts, count in found["attempts"].items() if attempts > 1))
 

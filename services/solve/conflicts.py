@@ -121,7 +121,7 @@ def reduce_conflict(problem: Problem, conflict: Conflict, budget: Budget) -> Non
 
 def _test_without(problem: Problem, conflict: Conflict, names: set[str], budget: Budget) -> None:
     others = [row for row in conflict.rows if row.name not in names]
-    verdict, point = _find_point(part_of(problem, others), budget)
+    verdict, point = _find_point(part_of(problem, others), next(reversed(conflict.witnesses.values()), {}), budget)
     if point is None and verdict.proof is not None:
         used = rows_used(verdict.certificate)
         conflict.rows, conflict.farkas = [row for row in others if used is None or row.name in used], None
@@ -180,11 +180,15 @@ def _sparsest_farkas(part: Problem, budget: Budget) -> Farkas | None:
     return Farkas(combine((sign * found.point[weight], {row: ONE}) for weight, (row, sign) in weights.items()))
 
 
-def _find_point(problem: Problem, budget: Budget) -> tuple[Verdict, Point | None]:
+def _find_point(problem: Problem, similar: Point, budget: Budget) -> tuple[Verdict, Point | None]:
+    """The integers of a `similar` point, and the rounded linear optimum, are tried before a search."""
     search = Search.of(problem, budget)
     budget.spend(5 * search.problem.nonzeros)
     search = search.on(part := rounded(search.problem))
     if len(part.variables) > _SMALL_VARIABLES and not crossed_sides(part):
+        is_similar = 0 < len(part.integers) < len(part.variables) and similar.keys() >= set(part.integers)
+        if is_similar and (whole := exact_point(part, similar, budget)) is not None:
+            return Verdict("exact"), search.restore(whole)
         if (vertex := solve_by_basis(part, budget)) is not None:
             if vertex.status == "infeasible":
                 return Verdict("exact"), None

@@ -146,6 +146,10 @@ class _RowCheck:
     def _cover(self) -> None:
         answer = self.answer
         require((answer["op"], to_number(answer["rhs"])) == (self.row.op, self.row.rhs), "the model's row differs")
+        is_common = self.result.get("step") is not None
+        require(
+            not is_common or all(self.result[key] == self.grid[key] for key in ("step", "range")), "the grids differ"
+        )
         expected, last = map(to_number, self.grid["range"])
         require(self.spacing > 0 and expected % self.spacing == 0, "the range is off the grid")
         require(self._starts == sorted(self._starts), "the steps are out of order")

@@ -60,9 +60,7 @@ def record_data():
 def _save_without_host(cluster, target):
     """As plain commands, which every Redis and Valkey can load, and without the name of this machine."""
     redis = cluster.redis
-    redis.delete(
-        "sublattice:workers", "sublattice:wake", *(key for key in redis.keys("*") if not key.startswith(b"sublattice:"))
-    )
+    redis.delete("sublattice:workers", "sublattice:pools", *redis.keys("sublattice:celery:*"))
     for key in redis.keys("sublattice:job:*"):
         if redis.hexists(key, "worker"):
             redis.hset(key, "worker", "worker")

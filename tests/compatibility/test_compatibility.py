@@ -8,7 +8,7 @@ import pytest
 from services.jobs.record import FORMAT_VERSION
 from tests.compatibility.surface import demands, surface
 from tests.support.processes import Cluster
-from tests.support.requests import QUICK
+from tests.support.requests import QUICK, endless
 
 HERE = Path(__file__).parent
 
@@ -45,3 +45,19 @@ def test_a_record_from_a_later_version_is_refused_and_left_alone(cluster):
     assert cluster.http.get(f"/v1/jobs/{job_id}").json()["code"] == "newer-format"
     cluster.redis.hset(f"sublattice:job:{job_id}", "format", FORMAT_VERSION)
     assert cluster.job(job_id, wait=0)["result"]["objective"] == 12
+
+
+def test_a_queued_job_of_a_later_version_is_neither_run_nor_listed(cluster):
+    blockers = [cluster.submit(endless()) for _ in range(2)]
+    for blocker in blockers:
+        cluster.running(blocker)
+    later = cluster.submit(QUICK)
+    cluster.redis.hset(f"sublattice:job:{later}", "format", FORMAT_VERSION + 1)
+    before = cluster.redis.hgetall(f"sublattice:job:{later}")
+    for blocker in blockers:
+        cluster.http.delete(f"/v1/jobs/{blocker}")
+    assert cluster.result(QUICK)["objective"] == 12
+    assert later not in [job["id"] for job in cluster.http.get("/v1/jobs").json()["jobs"]]
+    assert cluster.redis.hgetall(f"sublattice:job:{later}") == before
+    cluster.redis.hset(f"sublattice:job:{later}", "format", FORMAT_VERSION)
+    assert cluster.job(later, wait=60)["state"] == "succeeded"

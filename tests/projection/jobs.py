@@ -24,7 +24,7 @@ def run_job(kind, problem, budget=None, progress=None, **options):
 def as_submitted(problem):
     """A model after a trip through the JSON that results use."""
     document = write_named(problem) if isinstance(problem, Problem) else problem
-    return contracts()["solve"].read(json.loads(json.dumps(document)), None)[0]
+    return read_problem(json.loads(json.dumps(document))).problem
 
 
 def checked(check, problem, result):

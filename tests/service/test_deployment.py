@@ -9,9 +9,10 @@ from tests.support.requests import QUICK
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
 
-def test_only_the_api_is_published_and_only_on_loopback():
+def test_only_the_api_and_flower_are_published_and_only_on_loopback():
     assert {name: service["ports"] for name, service in SERVICES.items() if "ports" in service} == {
-        "api": ["127.0.0.1:8000:8000"]
+        "api": ["127.0.0.1:8000:8000"],
+        "flower": ["127.0.0.1:5555:5555"],
     }
     assert all("healthcheck" in service and "container_name" not in service for service in SERVICES.values())
 

@@ -38,7 +38,7 @@ def test_a_job_that_crashes_its_process_fails_after_three_tries(fragile):
         solver.send_signal(signal.SIGSEGV)
     job = fragile.job(job_id, wait=60)
     assert (job["state"], job["attempt"], job["error"]["code"]) == ("failed", 3, "crashed")
-    assert "SIGSEGV" in job["error"]["message"]
+    assert job["error"]["message"] == "the solver process was ended by SIGSEGV"
     assert fragile.result(QUICK)["objective"] == 12
 
 
@@ -84,17 +84,19 @@ def test_a_frozen_workers_late_result_is_refused(fragile):
     kill(frozen)
 
 
-def test_a_job_longer_than_the_visibility_timeout_runs_once(fragile):
-    """The timeout is the lease. Celery hands the job's message to the idle worker, which finds nothing to do."""
-    job_id = fragile.submit(endless())
+def test_a_message_that_is_repeated_or_lost_does_no_harm(fragile):
+    frozen = fragile.workers[0]
+    fragile.result(QUICK)
+    os.killpg(frozen.pid, signal.SIGSTOP)
+    fragile.redis.client_kill_filter(_type="normal", skipme=True)  # its request for a message is still open
+    job_id = eventually(lambda: fragile.http.post("/v1/jobs", json=endless()).json().get("id"))
+    message = fragile.redis.rpop("sublattice:celery:solve")
+    os.killpg(frozen.pid, signal.SIGCONT)
     fragile.running(job_id)
-    held = set(fragile.redis.hkeys("unacked"))
-    spare = fragile.start_worker()
-    eventually(lambda: held and not held <= set(fragile.redis.hkeys("unacked")))
-    eventually(lambda: not fragile.redis.llen("sublattice:wake"))
+    fragile.redis.lpush("sublattice:celery:solve", message)
     fragile.http.post(f"/v1/jobs/{job_id}/cancel")
+    assert fragile.result(QUICK)["objective"] == 12
     assert fragile.states(job_id) == ["queued", "running", "cancelled"]
-    kill(spare)
 
 
 def test_a_full_redis_accepts_nothing_but_lets_jobs_end_and_be_deleted(fragile):

@@ -125,4 +125,15 @@ def test_an_expired_job_leaves_nothing_behind():
         assert brief.job(batch["jobs"][0], wait=60)["expires_at"]
         eventually(lambda: brief.http.get(f"/v1/jobs/{batch['jobs'][0]}").status_code == 404)
         kinds = {key.split(b":")[1] for key in brief.redis.keys("sublattice:*")}
-        assert kinds <= {b"sequence", b"totals", b"minute", b"workers"}
+        assert kinds <= {
+            b"sequence",
+            b"totals",
+            b"minute",
+            b"workers",
+            b"pools",
+            b"turn",
+            b"turns",
+            b"storage",
+            b"celery",
+        }
+        assert brief.http.get("/v1/stats").json()["storage"]["used"] == 0

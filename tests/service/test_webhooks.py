@@ -2,10 +2,12 @@
 
 import json
 import socket
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import trustme
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from services.jobs.admission import admit
@@ -20,14 +22,24 @@ SECRET = "whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw"
 
 
 @pytest.fixture(scope="module")
-def hooked():
-    with Cluster(webhook_allow_private=True, webhook_backoff_seconds=0.05) as running:
+def authority(tmp_path_factory):
+    """One that the worker's courier trusts, and no other process."""
+    made, path = trustme.CA(), tmp_path_factory.mktemp("tls") / "authority.pem"
+    made.cert_pem.write_to_path(path)
+    return made, path
+
+
+@pytest.fixture(scope="module")
+def hooked(authority):
+    with Cluster(
+        webhook_allow_private=True, webhook_backoff_seconds=0.05, more={"SSL_CERT_FILE": authority[1]}
+    ) as running:
         yield running
 
 
 @pytest.fixture
-def receiver():
-    """It answers with each of `statuses` in turn, and then keeps to the last."""
+def receiver(request, authority):
+    """It answers with each of `statuses` in turn, and then keeps to the last. A parameter is its certificate's name."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -41,6 +53,9 @@ def receiver():
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.calls, server.statuses, server.url = [], [204], f"http://127.0.0.1:{server.server_port}"
+        if name := getattr(request, "param", None):
+            authority[0].issue_cert(name).configure_cert(context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+            server.socket, server.url = context.wrap_socket(server.socket, server_side=True), f"https{server.url[4:]}"
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
         server.shutdown()
@@ -63,6 +78,24 @@ def test_a_delivery_is_signed_retried_and_never_redirected(hooked, receiver):
     assert message["data"]["summary"]["objective"] == 12
     with pytest.raises(WebhookVerificationError):
         Webhook(SECRET).verify(body.replace(b"succeeded", b"failed"), headers)
+
+
+@pytest.mark.parametrize("receiver", ["127.0.0.1"], indirect=True)
+def test_a_delivery_over_tls(hooked, receiver):
+    assert (
+        settled(hooked, hooked.submit({**QUICK, "webhook": {"url": receiver.url, "secret": SECRET}}))["state"]
+        == "delivered"
+    )
+    ((_, headers, body),) = receiver.calls
+    assert Webhook(SECRET).verify(body, headers)["type"] == "job.succeeded"
+
+
+@pytest.mark.parametrize("receiver", ["another.example"], indirect=True)
+def test_a_certificate_for_another_name_gets_nothing(hooked, receiver):
+    job_id = hooked.submit({**QUICK, "webhook": receiver.url})
+    assert "CERTIFICATE_VERIFY_FAILED" in eventually(lambda: hooked.job(job_id)["webhook"]["deliveries"])[0]["error"]
+    assert receiver.calls == []
+    hooked.http.delete(f"/v1/jobs/{job_id}")
 
 
 def test_without_a_secret_one_is_made_and_gone_ends_the_tries(hooked, receiver):

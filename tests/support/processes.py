@@ -58,7 +58,9 @@ def kill(process):
 
 
 class Cluster:
-    def __init__(self, *, workers=1, slots=1, data=None, **settings):
+    def __init__(self, *, workers=1, slots=1, data=None, more=None, **settings):
+        """`more` is for the environment of its processes, beside the settings."""
+        self.more = {name: str(value) for name, value in (more or {}).items()}
         self.folder = Path(tempfile.mkdtemp(prefix="sublattice-test-"))
         if data is not None:
             shutil.copytree(data, self.folder, dirs_exist_ok=True)
@@ -100,7 +102,7 @@ class Cluster:
 
     def spawn(self, command, **settings):
         with (self.folder / "output.log").open("a") as log:
-            environment = clean_environment(**{**self.settings, **settings})
+            environment = clean_environment(**{**self.settings, **settings}) | self.more
             self._started.append(
                 subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
             )

@@ -48,7 +48,6 @@ class Improvement:
     change: Fraction
     gain: Fraction
     solution: Point | None
-    any_smaller_helps: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +79,7 @@ class RowAnswer:
     free_tightening: Fraction | None = None
     tightens_freely: bool = False
     next_improvement: Improvement | None = None
+    improves_gradually: bool = False
     eventual_prices: dict[str, Fraction | None] = field(default_factory=dict)
     endings: dict[str, Ending] = field(default_factory=dict)
     periods: Periods = field(default_factory=Periods)

@@ -11,6 +11,7 @@ from services.analysis.value_function.periods import eventual_period
 from services.analysis.value_function.writing import MOST_TERMS, written
 
 # In seconds' worth of work.
+_GLANCE_SECONDS = 0.05
 _FORMULA_SECONDS = 0.8
 _LINEAR_FORMULA_SECONDS = 0.3
 _ROW_FORMULA_SECONDS = 0.3
@@ -29,6 +30,11 @@ class Formulas:
         self._refusal = refusal or (None if rows else "no row is asked about")
         self._is_sought, self._failures = False, 0
 
+    def glance(self) -> None:
+        """A formula that costs no more than a few solves is the quickest way to everything else."""
+        if not self._refusal:
+            self._family.formula = closed_form(self._family.problem, self._rows, self._family.budget, _GLANCE_SECONDS)
+
     def find(self, answer: ValueFunction) -> None:
         """The family solves by the formula from now on, if there is one."""
         family, budget = self._family, self._family.budget
@@ -36,7 +42,7 @@ class Formulas:
             answer.formula_omitted = self._refusal or answer.formula_omitted
             return
         self._is_sought = True
-        family.formula = linear = closed_form(family.problem, self._rows, budget, _FORMULA_SECONDS)
+        family.formula = linear = family.formula or closed_form(family.problem, self._rows, budget, _FORMULA_SECONDS)
         if family.formula is None:
             advice = "; it may be within reach for fewer rows" if len(self._rows) > 1 else ""
             answer.formula_omitted = f"the elimination has too many scenarios or rows{advice}"

@@ -172,6 +172,7 @@ class _Study:
         formulas = Formulas(
             self.family, list(dict.fromkeys([*place.rows, *moved])), self.problem.sign, self._why_no_formula()
         )
+        formulas.glance()
         if len(options.at) > _MANY_VECTORS:
             formulas.find(place.answer)
         self._evaluate()

@@ -103,7 +103,8 @@ class Survey(Plan[tuple[Stage, list[RowState]], tuple[list[RowState], Record]]):
                     best = program.best_between(row.name, *sorted((ZERO, direction * step)))
                 found += [best] if best is not None and best[1] < present.value else []
         for change, value, point in found:
-            answer.next_improvement = Improvement(change, present.value - value, point, any_smaller_helps=True)
+            answer.next_improvement = Improvement(change, present.value - value, point)
+            answer.improves_gradually = True
         answer.free_tightening = free // step * step if free and self.on_grid else free
         answer.summarised, answer.tightens_freely, answer.on_grid = True, bool(loosens) and free is None, self.on_grid
         row.done |= {"summaries", "steps"}
@@ -140,6 +141,8 @@ class Survey(Plan[tuple[Stage, list[RowState]], tuple[list[RowState], Record]]):
             for sweep in inequalities
             if not prices[sweep.row.name][sweep.loosens] and not sweep.is_known_to_improve(present.value)
         ]
+        if family.formula is not None:
+            return
         rule_out_improvements(family, unhelpful, present)
         if family.record.is_dear:
             settle_jointly(family, [sweep for sweep in sweeps.values() if not sweep.never_improves], present.value, 1)
@@ -154,8 +157,8 @@ class Survey(Plan[tuple[Stage, list[RowState]], tuple[list[RowState], Record]]):
         free = free_tightening(sweep, present, NEARBY) * sweep.step if sweep.loosens and not endless else None
         if (better := next_improvement(sweep, present, prices, nearby)) is not None:
             change = better.place * sweep.step
-            gradual = not sweep.whole and self._helps_at_once(row.name, present, change)
-            answer.next_improvement = Improvement(change, present.value - better.value, better.point, gradual)
+            answer.improves_gradually = not sweep.whole and self._helps_at_once(row.name, present, change)
+            answer.next_improvement = Improvement(change, present.value - better.value, better.point)
         answer.summarised, answer.free_tightening, answer.tightens_freely = True, free, endless
         if sweep.never_improves:
             self.sweep_of(row).learn(None, None, None, Line(present.value))

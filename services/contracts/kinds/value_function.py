@@ -87,7 +87,6 @@ class ValueImprovement(Output):
     change: Number = Field(description="What to add to the right-hand side: negative for a `>=` row.")
     gain: Number = Field(description="How much better the optimum then is. Always positive.")
     solution: Solution | None = Field(None, description="It attains the better optimum.")
-    any_smaller_helps: bool = Field(False, description="Whether every smaller change that way helps too, if less.")
 
 
 class EventualPrices(Output):
@@ -136,6 +135,7 @@ class RowValueFunction(Output):
     next_improvement: ValueImprovement | None = Field(
         None, description="The smallest change that improves the optimum, whatever the range. null if none does."
     )
+    improves_gradually: bool = Field(False, description="Whether every smaller change than that helps too, if less.")
     eventual_prices: EventualPrices = Field(EventualPrices(), description="The prices for large changes.")
     endings: EventualEndings = Field(EventualEndings(), description="Whether each direction has such a price.")
     periods: ValuePeriods = Field(ValuePeriods(), description="How the optimum repeats for large changes.")
