@@ -169,7 +169,11 @@ def dot(factors: Iterable[Fraction | int], values: Iterable[Fraction]) -> Fracti
             above, below = factor.as_integer_ratio()
             below *= denominator
             totals[below] = totals.get(below, 0) + above * numerator
+    if not totals:
+        return ZERO
     common = math.lcm(*totals)
+    if common == 1:
+        return Fraction(totals[1])
     return Fraction(sum(total * (common // below) for below, total in totals.items()), common)
 
 
