@@ -25,6 +25,7 @@ from tests.support.systems import read_system, system_problem
 from workers.preload import preload
 
 LARGE = ("ms_11_050_000", "ms_11_050_001", "ms_12_050_000", "ms_12_050_001", "ms_11_100_002")
+EXHAUSTED = "ms_08_100_000"
 SAMPLED_SHARES = 12
 # What it takes a worker to get a share and hand it in. `speed` shows that this is generous.
 SHARE_OVERHEAD_SECONDS = 0.02
@@ -63,7 +64,7 @@ def gist(result):
 def speed(_names):
     head("job", "one worker, s", "two workers, s", "ratio", "shares that the helper did")
     requests = {
-        "all solutions of ms_08_050_000": market("ms_08_050_000", solutions="all"),
+        f"all solutions of {EXHAUSTED}": market(EXHAUSTED, solutions="all"),
         "value function of lseu": miplib("lseu", "value-function", range=[-20, 20]),
         "branch-and-cut on mas76": miplib("mas76", "solve", method="branch-and-cut"),
     }
@@ -77,7 +78,7 @@ def speed(_names):
 
 def restart(names):
     head("all solutions of", "uninterrupted, s of processor", "killed at three quarters", "ratio")
-    for name in names or ["ms_08_050_000"]:
+    for name in names or [EXHAUSTED]:
         request = market(name, solutions="all")
         with Cluster(lease_seconds=2) as cluster:
 

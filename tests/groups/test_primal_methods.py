@@ -145,7 +145,7 @@ def test_a_time_limit_keeps_a_feasible_point(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_bad_requests(method):
-    with pytest.raises(InputError, match="violates row 'volume'"):
-        run("solve", HIKER, method=method, start={"x1": 5})
+    repaired = run("solve", HIKER, method=method, start={"x1": 5})
+    assert repaired["objective"] == 12 and "was repaired" in repaired["warnings"][0]
     with pytest.raises(InputError, match="'x1' is continuous"):
         run("solve", {"A": [[1]], "b": [1], "type": "continuous"}, method=method)

@@ -49,7 +49,7 @@ def planted(seed):
 
 
 def walked(problem, tree, threads=1, split_level=None):
-    slices = walk_tree(tree, Budget(threads=threads), split_level and Branch(lower=Selection(split_level)))
+    slices = walk_tree(tree, Budget(threads=threads), Branch(lower=Selection(split_level)) if split_level else None)
     points = [point for _, vectors in slices for point in tree.box.points(vectors)]
     return sorted(tuple(point[name] for name in problem.variables) for point in points)
 
@@ -173,7 +173,7 @@ def test_an_estimate_that_has_been_overrun_is_reported_as_unknown(monkeypatch):
         estimate = estimate_tree(*arguments)
         return replace(estimate, tested=estimate.tested * 20_000 / estimate.nodes)
 
-    monkeypatch.setattr("services.lattice.enumeration.points.estimate_tree", too_low)
+    monkeypatch.setattr("services.lattice.enumeration.candidates.estimate_tree", too_low)
     reports = []
     problem = system_problem(read_system(data_file("marketsplit/ms_06_100_002.dat")))
     solve(problem, SolveOptions("enumeration", solutions="all"), progress=Progress(lambda **news: reports.append(news)))

@@ -86,7 +86,6 @@ def test_numbers_never_pass_through_a_float(cluster):
         ({"kind": "slove"}, "kind", "did you mean 'solve'"),
         ({"limit": {}}, "limit", "did you mean 'limits'"),
         ({"options": {"method": "magic"}}, "options.method", "'auto'"),
-        ({"options": {"start": {"x1": 9}}}, "options.start", "'weight'"),
         ({"options": {"start": {"x3": 1}}}, "options.start", "unknown variable 'x3'"),
         ({"options": {"solutions": 0}}, "options.solutions", "'all' or a whole number"),
         ({"limits": {"seconds": True}}, "limits.seconds", "must be a number"),

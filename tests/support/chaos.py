@@ -81,7 +81,7 @@ class Spreader:
         while not self.ids or self.cluster.job(self.ids[-1])["state"] not in ("queued", "running"):
             self._strikes = 0
             self.ids.append(self.client.submit("solve", SPREAD["problem"], SPREAD["options"], workers=3).id)
-            eventually(lambda: (job := self.cluster.job(self.ids[-1]))["shares"]["done"] or job["finished_at"])
+            eventually(lambda: self.cluster.job(self.ids[-1])["shares"]["done"])
         self._strikes += 1
 
     def check(self):

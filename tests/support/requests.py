@@ -8,7 +8,7 @@ UNBOUNDED_LINE = {"A": [[5, -7, 3]], "b": [1]}
 
 # All solutions of a market split: some seconds of enumeration, in shares.
 _SPLIT = market_split(rows=8, seed=1)
-_ROWS = [[entry * 3 // 4 for entry in row[:66]] for row in _SPLIT["A"][:7]]
+_ROWS = [[entry * 3 // 4 for entry in row[:67]] for row in _SPLIT["A"][:7]]
 SPREAD = {
     "kind": "solve",
     "problem": {**_SPLIT, "A": _ROWS, "b": [sum(row[::2]) for row in _ROWS]},

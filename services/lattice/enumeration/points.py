@@ -218,7 +218,9 @@ class Enumeration:
         started, done, before = budget.elapsed, 0, tally.fraction if tally else 0.0
         for nodes, vectors in tally.walk(budget) if tally else walk_tree(tree, budget, whole_branch(estimate)):
             done += nodes
-            fraction = tally.fraction if tally else done / estimate.nodes if estimate.nodes else 0.0
+            fraction = done / estimate.nodes if estimate.nodes else 0.0
+            if tally:
+                fraction = tally.fraction or min(fraction, 1 / tally.plan.split.shares)
             # An estimate that has been overrun says nothing about what is left.
             is_known = before < fraction < 1
             remaining = (budget.elapsed - started) * (1 - fraction) / (fraction - before) if is_known else None
