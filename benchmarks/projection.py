@@ -16,9 +16,10 @@ import islpy
 
 from benchmarks.harness import head, measure, row
 from benchmarks.projection_models import STRUCTURED
+from services.analysis.projection.project import project
 from services.model.budget import Budget
 from services.model.problem import Variable
-from services.projection.project import ProjectOptions, project
+from services.projection.answer import ProjectOptions
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.projection.models import in_pieces, isl_set, isl_union, random_system

@@ -114,7 +114,7 @@ class Sampler(Crew):
 
 def simulation(names):
     """Each share takes a time drawn from those measured, and goes to the worker that is free first."""
-    problem = system_problem(read_system(DATA / f"marketsplit/{(names or ['ms_09_050_000'])[0]}.dat"))
+    problem = system_problem(read_system(DATA / f"marketsplit/{(names or ['ms_09_100_000'])[0]}.dat"))
     head("workers, simulated", "reduction, s", "shares", "mean share, s", "whole search, s", "efficiency")
     generator, alone = random.Random(0), None
     for size in (1, 8, 64, 512):

@@ -115,8 +115,13 @@ def _allocate(result: Result) -> Iterator[str]:
 def _project(result: Result) -> Iterator[str]:
     pieces = "" if result["pieces"] is None else f", {counted(len(result['pieces']), 'piece')}"
     missing = "" if result["largest_missing"] is None else f"; the largest missing value is {result['largest_missing']}"
-    yield result["status"] + pieces + missing
+    count = "" if result.get("count") is None else f"; it has {result['count']} points"
+    yield result["status"] + pieces + missing + count
     yield from first_lines(result["text"])
+    if vertices := result.get("vertices"):
+        yield from table(result["keep"], [[number(value) for value in vertex.values()] for vertex in vertices])
+    if result.get("outer") is not None:
+        yield "--json also has an inner and an outer approximation in the kept variables."
     if result["points"]:
         answers = {True: "yes", False: "no", None: "not decided"}
         rows = [[values(entry["point"], zeros=True), answers[entry["belongs"]]] for entry in result["points"]]

@@ -11,6 +11,7 @@ from services.groups.primal import augmentation
 from services.handlers import find_handler
 from services.jobs.freezing import build
 from services.lattice.enumeration import tree
+from services.projection.polyhedra import simplex
 from services.solve import methods
 from services.solve.branch_and_cut import search as branch_and_cut
 
@@ -23,7 +24,7 @@ def preload() -> None:
         find_handler(kind)
     for module in pkgutil.iter_modules(methods.__path__):
         import_module(f"{methods.__name__}.{module.name}")
-    for compiled in (tree, loop, branch_and_cut, kernels, augmentation):
+    for compiled in (tree, loop, branch_and_cut, kernels, augmentation, simplex):
         compiled.warm_up()
     build()
     gc.set_threshold(_COLLECTION_THRESHOLD)

@@ -19,6 +19,7 @@ _STATUSES = {"basic": HighsBasisStatus.kBasic, "lower": HighsBasisStatus.kLower,
 _PLACES: dict[int, Place] = {int(HighsBasisStatus.kBasic): "basic", int(HighsBasisStatus.kUpper): "upper"}
 # Microseconds for a pivot: a fixed part, and a part for each nonzero.
 _PIVOT_WORK = (10, 0.003)
+_PRIMAL_SIMPLEX, _FINEST_TOLERANCE = 4, 1e-10
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,11 +51,23 @@ class HighsBasis:
         self._solver.setOptionValue("small_matrix_value", 1e-12)
         if self._solver.passModel(model) == HighsStatus.kError:
             raise BackendError("HiGHS refused the model")
+        self._basics: NDArray[np.int64] | None = None
+        self._is_new = True
+        self._start_from(basis)
+
+    def restart(self, costs: Floats, basis: Basis | None) -> None:
+        """Change the costs. The basis, or else the last one, stays feasible, so the primal method goes on from it."""
+        self._solver.changeColsCost(self._width, np.arange(self._width, dtype=np.int32), costs)
+        self._solver.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        self._solver.setOptionValue("dual_feasibility_tolerance", _FINEST_TOLERANCE)
+        self._basics = None
+        self._start_from(basis)
+
+    def _start_from(self, basis: Basis | None) -> None:
         if basis is not None:
             given: Any = highspy.HighsBasis()
             given.col_status, given.row_status = ([*map(_STATUSES.get, part)] for part in (basis.variables, basis.rows))
             self._solver.setBasis(given)
-        self._basics: NDArray[np.int64] | None = None
 
     def solve(self, budget: Budget) -> Basis | Literal["infeasible"] | None:
         """None if the program is unbounded, or HiGHS fails on it."""
@@ -67,12 +80,16 @@ class HighsBasis:
                 interruptions.append(error)
             event.interrupt(bool(interruptions))
 
-        self._solver.setOptionValue("time_limit", float(min(budget.remaining, LONGEST_SOLVE_SECONDS)))
+        self._solver.setOptionValue(
+            "time_limit", self._solver.getRunTime() + min(budget.remaining, LONGEST_SOLVE_SECONDS)
+        )
         self._solver.cbSimplexInterrupt.subscribe(on_pivot)
         self._solver.run()
+        self._solver.cbSimplexInterrupt.unsubscribe(on_pivot)
         if interruptions:
             raise interruptions[0]
-        budget.spend(500 + self._nonzeros)
+        budget.spend(500 + self._nonzeros * self._is_new)
+        self._is_new = False
         status, basis = self._solver.getModelStatus(), self._solver.getBasis()
         if status != HighsModelStatus.kOptimal or not basis.valid:
             is_empty = status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)

@@ -24,9 +24,9 @@ VariableType = Literal["integer", "binary", "continuous"]
 
 @with_config(_CLOSED)
 class TextProblem(TypedDict):
-    """An MPS or CPLEX LP file. Its content decides the format."""
+    """An MPS or CPLEX LP file, or a set in isl's notation. Its content decides the format."""
 
-    format: NotRequired[Literal["lp", "mps"]]
+    format: NotRequired[Literal["lp", "mps", "isl"]]
     text: StrictStr
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from services.contracts.base import Input
 from services.contracts.contract import Contract, find_contract
 from services.contracts.request import RequestedLimits
+from services.formats.isl_reader import looks_like_isl
 from services.formats.json_text import loads
 from services.formats.text import decode
 from services.model.errors import InputError, MalformedJsonError, quoted
@@ -24,7 +25,7 @@ class Upload:
 
 
 def looks_like_json(text: str) -> bool:
-    return text[:4096].lstrip("\ufeff \t\r\n").startswith(("{", "["))
+    return text[:4096].lstrip("\ufeff \t\r\n").startswith(("{", "[")) and not looks_like_isl(text)
 
 
 def assemble(upload: Upload) -> Any:

@@ -9,7 +9,7 @@ Substituting a variable bound is the same as adding its row, so it needs no step
 the recipe says, the result is valid: a poor recipe only gives a weak cut or none.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class Recipe:
 
     `targets` are the variables whose coefficients in the sum must come out exactly. `upper` holds the
     columns to measure from their upper bound. For the rule `knapsack`, the separator itself has proved
-    in integers that `weights` sum to at most `limit`.
+    in integers that `weights` sum to at most `limit`. For the rule `corner`, `function` is subadditive.
     """
 
     family: str
@@ -48,6 +48,7 @@ class Recipe:
     pivot: int | None = None
     weights: Mapping[int, int] = field(default_factory=dict)
     limit: int | None = None
+    function: Sequence[int] = ()
 
 
 class _Item(NamedTuple):
@@ -81,7 +82,7 @@ def derive(model: CutModel, recipe: Recipe, point: list[float], budget: Budget) 
     items, side = knapsack(model.column, total, recipe.upper)
     derivation = Derivation(recipe.rule, multipliers)
     derivation.upper = [item.column for item in items if item.direction < 0 and item.width is not None]
-    if recipe.rule not in ("rounding", "chvatal") and any(item.free for item in items):
+    if recipe.rule not in ("rounding", "chvatal", "corner") and any(item.free for item in items):
         return None
     rounded = _RULES[recipe.rule](items, side, recipe, derivation)
     if rounded is None:
@@ -152,6 +153,23 @@ def _chvatal(items: list[_Item], side: fmpq, recipe: Recipe, derivation: Derivat
     return factors, fmpq((side / divisor).floor())
 
 
+def _corner(items: list[_Item], side: fmpq, recipe: Recipe, derivation: Derivation) -> _Rounded:
+    """This rule needs the sum to be an equation, which it is, since each row's own activity is among the items."""
+    if _divisor(items, recipe, derivation) != UNIT:
+        return None
+    values = derivation.function = tuple(recipe.function)
+
+    def at(place: fmpq) -> fmpq:
+        below = int((place := place * len(values)).floor())
+        before, after = values[below % len(values)], values[(below + 1) % len(values)]
+        return before + (place - below) * (after - before)
+
+    rising, falling = len(values) * values[1], -len(values) * values[-1]
+    return [-at(one.size) if one.whole else -one.size * (rising if one.size > 0 else falling) for one in items], -at(
+        side
+    )
+
+
 def _cover(items: list[_Item], side: fmpq, _recipe: Recipe, derivation: Derivation) -> _Rounded:
     if side >= 0:
         return None
@@ -190,6 +208,7 @@ def _given_weights(items: list[_Item], _side: fmpq, recipe: Recipe, derivation: 
 _RULES: dict[str, Callable[[list[_Item], fmpq, Recipe, Derivation], _Rounded]] = {
     "rounding": _mixed_rounding,
     "chvatal": _chvatal,
+    "corner": _corner,
     "cover": _cover,
     "integer-cover": _integer_cover,
     "knapsack": _given_weights,

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from services.cuts.families import FAMILIES, GENERAL, STRUCTURAL
+from services.cuts.families import FAMILIES, GENERAL, STRUCTURAL, USUAL
 from services.cuts.relaxation import CutRelaxation, Optimum
 from services.cuts.rows import CutModel, CutRow
 from services.cuts.schedule import Schedule
@@ -41,7 +41,7 @@ class CutOptions:
     A loop `for_search` has no such limit, and proves no bound but infeasibility: a tree will prove its own.
     """
 
-    families: Collection[str] = FAMILIES
+    families: Collection[str] = USUAL
     rounds: int | None = None
     effort: float = 5.0
     acceptable: Callable[[CutRow], bool] = lambda _cut: True

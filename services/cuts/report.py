@@ -22,6 +22,7 @@ _NAMES_IN_TEXT = 4
 _STEPS = {
     "rounding": "apply mixed-integer rounding",
     "chvatal": "round down",
+    "corner": "apply a facet of the master corner polyhedron",
     "cover": "take the cover inequality and lift it with G",
     "integer-cover": "take the integer cover inequality and lift it with phi and H+",
     "knapsack": "count the items that fit together",
@@ -173,6 +174,7 @@ def _derivation(model: CutModel, row: CutRow) -> dict[str, Any]:
         "pivot": None if steps.pivot is None else names[steps.pivot],
         "weights": {names[column]: weight for column, weight in steps.weights.items()},
         "limit": steps.limit,
+        "function": steps.function,
         "scale": from_flint(steps.scale),
     }
 

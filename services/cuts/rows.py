@@ -16,7 +16,7 @@ from services.exact.tableau import Bound, optional_bound
 from services.model.problem import Problem, fresh_name
 from services.relaxation.simplex.program import float_bound
 
-Rule = Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"]
+Rule = Literal["rounding", "chvatal", "corner", "cover", "integer-cover", "knapsack", "probing", "bound"]
 
 
 # An all-integer row is scaled to coprime integers, unless they would be larger than this.
@@ -45,6 +45,7 @@ class Derivation:
     limit: int | None = None
     cases: list[Case] = field(default_factory=list)
     scale: fmpq = UNIT
+    function: tuple[int, ...] = ()
 
     @property
     def sources(self) -> list[int]:

@@ -3,19 +3,21 @@
 See Williams and Hooker, "Integer Programming as Projection", section 5. Read an all-integer row as a bound on
 one of its variables. The residues of the other variables then fix the least slack u that the row can have, so
 each u gives a cut and a scenario. The source leaves the choice open. We take the rows that the point nearly
-meets, each alone and combined with the tightest row that eliminates the variable.
+meets, each alone and combined with the tightest row that eliminates the variable. A cut of the next
+rank comes in the same way from such a cut, within its scenario.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 from math import gcd
 
+from services.exact.integer import obstruction
 from services.model.budget import Budget
 from services.model.numbers import ONE, common_denominator
-from services.model.problem import Constraint, Point, Problem, Terms
+from services.model.problem import Constraint, Point, Problem, Terms, fresh_name
 from services.projection.williams_hooker.congruence_cuts import Correction, correction_for
 from services.projection.williams_hooker.forms import Congruence, Form, merged
 from services.projection.williams_hooker.writing import TEXT
@@ -46,7 +48,20 @@ class ScenarioCut:
     correction: int
     period: Fraction
     violation: Fraction
-    text: str
+    name: str = ""
+    rank: int = 1
+
+    @property
+    def row(self) -> Constraint:
+        return Constraint(self.name, self.terms, ">=", self.rhs)
+
+    @property
+    def text(self) -> str:
+        return (
+            TEXT.constraint(self.row)
+            + (" where " if self.scenario else "")
+            + " and ".join(map(TEXT.constraint, self.scenario))
+        )
 
     @property
     def source_rows(self) -> list[str]:
@@ -63,7 +78,40 @@ class _Side:
     slack: Fraction
 
 
-def scenario_cuts(problem: Problem, point: Point, budget: Budget) -> list[ScenarioCut]:
+def scenario_cuts(problem: Problem, point: Point, rank: int, budget: Budget) -> list[ScenarioCut]:
+    found: list[ScenarioCut] = []
+    taken = {row.name for row in problem.constraints}
+    cuts = _from_rows(problem, point, None, budget)
+    for reached in range(1, rank + 1):
+        named = [
+            replace(cut, name=fresh_name(f"congruence{number}", taken), rank=reached)
+            for number, cut in enumerate(islice(cuts, MOST_SCENARIO_CUTS), len(found) + 1)
+        ]
+        found += named
+        cuts = (cut for parent in named for cut in _within_scenario(problem, parent, point, budget))
+    return found
+
+
+def _within_scenario(problem: Problem, parent: ScenarioCut, point: Point, budget: Budget) -> Iterator[ScenarioCut]:
+    for cut in _from_rows(problem.with_rows(parent.row, *parent.scenario), point, parent.name, budget):
+        scenario = [*parent.scenario, *(row for row in cut.scenario if row not in parent.scenario)]
+        if _can_hold(scenario):
+            yield replace(cut, scenario=scenario)
+
+
+def _can_hold(scenario: Sequence[Constraint]) -> bool:
+    names = list({name: None for row in scenario for name in row.terms})
+    rows = [
+        [
+            *(int(row.terms.get(name, 0)) for name in names),
+            *(int(row.modulus or 0) * (row is other) for other in scenario),
+        ]
+        for row in scenario
+    ]
+    return not rows or obstruction(rows, [int(row.rhs) for row in scenario]) is None
+
+
+def _from_rows(problem: Problem, point: Point, only: str | None, budget: Budget) -> Iterator[ScenarioCut]:
     """Those with the fewest scenarios come first, since each of them holds at a larger share of the points."""
     rows = [row for row in problem.constraints if all(problem.variables[name].integer for name in row.terms)]
     congruences: dict[str, list[Congruence]] = defaultdict(list)
@@ -84,7 +132,7 @@ def scenario_cuts(problem: Problem, point: Point, budget: Budget) -> list[Scenar
         for name, value in side.form.terms.items():
             tightest.setdefault((name, value > 0), side)
     bounds = []
-    for side in sides[: 10 * MOST_SCENARIO_CUTS]:
+    for side in [side for side in sides if only in (None, side.row)][: 10 * MOST_SCENARIO_CUTS]:
         usable = [name for name, value in side.form.terms.items() if abs(value) > side.slack + 1 or name in congruences]
         usable.sort(key=lambda name: (point[name].denominator == 1, abs(side.form[name])))
         for name in usable[:_VARIABLES_PER_ROW]:
@@ -92,12 +140,8 @@ def scenario_cuts(problem: Problem, point: Point, budget: Budget) -> list[Scenar
             if (main := merged(congruences.get(name, ()), name, ())[0]) is not None:
                 bounds.append((side, name, correction_for(side.form, name, main, "", ())))
     bounds.sort(key=lambda bound: bound[2].choices)
-    cuts = (
-        cut
-        for side, name, correction in bounds
-        for cut in _cuts(side, name, correction, tightest.get((name, side.form[name] < 0)))
-    )
-    return list(islice(cuts, MOST_SCENARIO_CUTS))
+    for side, name, correction in bounds:
+        yield from _cuts(side, name, correction, tightest.get((name, side.form[name] < 0)))
 
 
 def _sides(row: str | None, terms: Terms, lower: Fraction | None, upper: Fraction | None, point: Point) -> list[_Side]:
@@ -124,7 +168,6 @@ def _cuts(bound: _Side, name: str, correction: Correction, opposite: _Side | Non
             for side, factor in weighted:
                 form, violation = form.plus(side.form, factor), violation - factor * side.slack
             if violation > _LEAST_VIOLATION and form.terms:
-                where = f" where {TEXT.constraint(scenario[0])}" if scenario else ""
                 yield ScenarioCut(
                     {other: Fraction(value) for other, value in form.terms.items()},
                     Fraction(-form.constant),
@@ -134,7 +177,6 @@ def _cuts(bound: _Side, name: str, correction: Correction, opposite: _Side | Non
                     first * least,
                     first * correction.period,
                     violation,
-                    TEXT.constraint(form.constraint("")) + where,
                 )
 
 

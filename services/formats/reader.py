@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from services.formats.builder import Reading
+from services.formats.isl_reader import looks_like_isl, read_isl
 from services.formats.json_model import read_matrix, read_named
 from services.formats.kronecker_model import read_kronecker
 from services.formats.lp_reader import SECTIONS, read_lp
@@ -12,13 +13,15 @@ from services.formats.mps_reader import read_mps
 from services.formats.text import decode
 from services.model.errors import InputError, quoted
 
-FileFormat = Literal["lp", "mps"]
+FileFormat = Literal["lp", "mps", "isl"]
 
 _FIRST_WORD = re.compile(r"(?:\A\ufeff?|[\r\n])[^\S\r\n]*([^\s*\\:\ufeff][^\s\\:]*)")
 _MPS_OPENINGS = {"name", "rows", "objsense", "objsence", "objname"}
 
 
 def detect_format(text: str) -> FileFormat:
+    if looks_like_isl(text):
+        return "isl"
     first = _FIRST_WORD.search(text)
     if first is None:
         raise InputError("the file is empty, or holds only comments", line=1)
@@ -36,9 +39,9 @@ def detect_format(text: str) -> FileFormat:
 def read_text(text: str, declared: str | None = None) -> Reading:
     found = detect_format(text)
     try:
-        reading = read_mps(text) if found == "mps" else read_lp(text)
+        reading = {"mps": read_mps, "lp": read_lp, "isl": read_isl}[found](text)
     except InputError as error:
-        if "\n" not in text and "\r" not in text:
+        if found != "isl" and "\n" not in text and "\r" not in text:
             error.message += "; the file is all one line, as curl -d makes it: use --data-binary"
         raise
     if declared not in (None, found):

@@ -11,7 +11,11 @@ from services.model.problem import Problem
 def handle(problem: Problem, options: contract.CornerOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
     watching: Progress[Corner] = Progress(progress.report, lambda so_far: progress.keep(_outcome(so_far, options)))
     with budget.distrusting(options.proof != "numerical"):
-        return _outcome(corner(problem, options.order, budget, watching), options)
+        by_normal_form = options.method == "normal-form"
+        answer = corner(
+            problem, options.order, budget, watching, by_normal_form=by_normal_form, with_facets=options.facets
+        )
+        return _outcome(answer, options)
 
 
 def _outcome(answer: Corner, options: contract.CornerOptions) -> Outcome:

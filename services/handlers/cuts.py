@@ -8,7 +8,7 @@ import numpy as np
 
 from services.contracts.kinds.cuts import CutsOptions, CutsResult
 from services.contracts.points import completed
-from services.cuts.families import FAMILIES
+from services.cuts.families import USUAL
 from services.cuts.loop import CutLoop, CutOptions
 from services.cuts.report import Cut, best_bound, findings, strengthened
 from services.cuts.scenario_cuts import scenario_cuts
@@ -37,7 +37,7 @@ def handle(problem: Problem, options: CutsOptions, budget: Budget, progress: Pro
         progress.report(stage="cuts", round=len(loop.rounds), cuts=len(loop.kept), bound=bound)
         pacer.when_due(lambda: progress.keep(_outcome(problem, loop, point)))
 
-    chosen = CutOptions(options.families or FAMILIES, options.rounds)
+    chosen = CutOptions(options.families or USUAL, options.rounds)
     loop = CutLoop(without_congruences(problem.minimising()), chosen, budget, on_round)
     try:
         if point is None:
@@ -46,7 +46,8 @@ def handle(problem: Problem, options: CutsOptions, budget: Budget, progress: Pro
             loop.separate(np.array(_with_quotients(problem, point)))
         in_scenarios = []
         if "congruence" in (options.families or ["congruence"]) and loop.points and options.rounds != 0:
-            in_scenarios = scenario_cuts(problem, point or _near(problem, loop.points[0].tolist()), budget)
+            against = point or _near(problem, loop.points[0].tolist())
+            in_scenarios = scenario_cuts(problem, against, options.rank, budget)
     except Stopped as stop:
         return _outcome(problem, loop, point, stopped_by=stop.reason)
     return _outcome(problem, loop, point, scenario_cuts=in_scenarios)

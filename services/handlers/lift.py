@@ -40,6 +40,12 @@ def _outcome(lifting: Lifting, **more: object) -> Outcome:
             for number, lifted in enumerate(lifting.inequalities, 1)
         ],
         "lifting_function": _function(lifting),
+        "joint_function": lifting.joint
+        and {
+            "arguments": lifting.joint.arguments,
+            "integer": lifting.joint.integers,
+            "pieces": [{"constraints": rows, "value": value} for rows, value in lifting.joint_pieces],
+        },
         "dimension": lifting.dimension,
         "points": [] if lifting.counterexample is None else [lifting.counterexample],
     }

@@ -95,6 +95,7 @@ def _extended(problem: Problem, style: Style, extended: Extended, start: Point |
             **{name: getattr(one.relaxation, name) for name in ("moduli", "rhs", "members", "held", "replaces")},
             **{name: getattr(one, name) for name in ("classes", "inhomogeneous", "homogeneous", "arcs", "empty")},
             "strengthening": one.strengthening,
+            "exclusive": one.exclusive,
             "variables": list(one.variables),
             "rows": [row.name for row in one.rows],
         }

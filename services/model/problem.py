@@ -102,6 +102,18 @@ class Constraint:
 
 
 @dataclass(frozen=True, slots=True)
+class Space:
+    """The variables that a set in isl's notation shows: its parameters, and one or two named tuples."""
+
+    parameters: Sequence[str]
+    tuples: Sequence[tuple[str, Sequence[str]]]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.parameters, *(name for _, names in self.tuples for name in names)]
+
+
+@dataclass(frozen=True, slots=True)
 class Problem:
     """Optimise `objective + constant` over the variables, subject to the constraints."""
 
@@ -113,6 +125,7 @@ class Problem:
     name: str = field(default="", compare=False)
     # The variables in the rows and columns of X, if the model was given as XA = C and BX = D.
     table: Sequence[Sequence[str]] = field(default=(), compare=False, repr=False)
+    space: Space | None = field(default=None, compare=False, repr=False)
 
     @property
     def integers(self) -> list[str]:

@@ -49,11 +49,11 @@ def solve_by_basis(problem: Problem, budget: Budget, start: Basis | None = None)
 def _optimum(problem: Problem, budget: Budget, start: Basis | None) -> LinearSolution | None:
     """The status `infeasible` is HiGHS's word."""
     with suppress(BackendError, OverflowError):
-        return _Program(problem, budget).solve(start) if problem.nonzeros else None
+        return ClearedProgram(problem, budget).solve(start) if problem.nonzeros else None
     return None
 
 
-class _Program:
+class ClearedProgram:
     """The rows are cleared of denominators. In floats each is also divided by its `unit`, a power of two."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:

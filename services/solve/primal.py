@@ -17,6 +17,10 @@ from services.solve.search import Search, SolveOptions, Verdict, find_any_point
 _BOUND_WORK_SECONDS = 2.0
 # A longer list would swell the result, and nobody reads it.
 _IMPROVEMENTS_LISTED = 1000
+# A method gives up after this much work without a better point, for each nonzero of the model and at most.
+# A small model that has not moved by then is following an endless strip.
+_IDLE_WORK_PER_NONZERO = 30_000
+_MOST_IDLE_WORK = 15_000_000
 
 
 class Ascent:
@@ -33,6 +37,11 @@ class Ascent:
     def proved(self) -> bool:
         bound, best = self.search.findings.bound, self.search.best
         return bound is not None and best is not None and bound >= best
+
+    @property
+    def patience(self) -> float:
+        """The work without a better point after which a method has stalled."""
+        return min(_IDLE_WORK_PER_NONZERO * (self.problem.nonzeros + 1), _MOST_IDLE_WORK)
 
     def move_to(self, point: dict[str, Fraction], by: str, **details: object) -> bool:
         """Take a point if it is feasible and better."""

@@ -57,6 +57,8 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             require(
                 prod(map(to_number, result["group"]["factors"])) == to_number(result["group"]["order"]), "it is not"
             )
+    if result.get("facets") is not None:
+        report.skip("the facets are those of the corner polyhedron", _NO_CERTIFICATE)
     if sides:
         report.skip(
             "is_cone, the group, and the congruences, domains and classes for all points", "they are not rederived"

@@ -13,6 +13,7 @@ from typing import Any
 
 from services.model.numbers import ONE, ZERO, common_divisor, to_number
 from services.model.problem import Constraint, Terms, Variable, combine
+from services.verify.evidence import subadditive
 from services.verify.report import require
 
 _LARGEST_TABLE = 5_000
@@ -55,7 +56,7 @@ def replay(steps: _Steps, rows: Mapping[str, Constraint], box: Mapping[str, Vari
         distances.append(_distance(None, row.terms, -weight, activity, name in upper_rows, step))
     side = -sum((z.size / z.step * z.origin for z in distances if z.origin), ZERO)
     distances = [z for z in distances if z.most != 0 and z.size]
-    rounds = steps["rule"] in ("rounding", "chvatal")
+    rounds = steps["rule"] in ("rounding", "chvatal", "corner")
     require(rounds or not any(z.signed for z in distances), "a variable in the sum has no bound")
     factors, rhs = _RULES[steps["rule"]](distances, side, steps)
     parts = [(factor / z.step, z) for factor, z in zip(factors, distances, strict=True) if factor]
@@ -96,6 +97,21 @@ def _chvatal(distances: list[_Distance], side: Fraction, steps: _Steps) -> _Outc
     divisor = _checked_divisor(distances, steps)
     require(all(z.whole or z.size > 0 for z in distances), "a continuous term is negative")
     return [Fraction(z.size // divisor if z.whole else 0) for z in distances], Fraction(side // divisor)
+
+
+def _corner(distances: list[_Distance], side: Fraction, steps: _Steps) -> _Outcome:
+    """The sum is an equation. A periodic subadditive function stays so when its values are joined by straight lines."""
+    require(_checked_divisor(distances, steps) == 1, "the divisor is not 1")
+    values = subadditive([*map(to_number, steps["function"])])
+    size = len(values)
+
+    def at(place: Fraction) -> Fraction:
+        below, share = divmod(place * size, 1)
+        return (1 - share) * values[below % size] + share * values[(below + 1) % size]
+
+    return [-(at(z.size) if z.whole else size * abs(z.size) * values[1 if z.size > 0 else -1]) for z in distances], -at(
+        side
+    )
 
 
 def _cheapest(
@@ -167,6 +183,7 @@ def _knapsack(distances: list[_Distance], side: Fraction, steps: _Steps) -> _Out
 _RULES: dict[str, Callable[[list[_Distance], Fraction, _Steps], _Outcome]] = {
     "rounding": _rounding,
     "chvatal": _chvatal,
+    "corner": _corner,
     "cover": _cover,
     "integer-cover": _integer_cover,
     "knapsack": _knapsack,

@@ -6,14 +6,21 @@ from typing import Any
 
 from services.model.numbers import ONE, ZERO, to_number
 from services.model.problem import Problem, Terms, combine
+from services.verify.evidence import stated_row
 from services.verify.report import WrongError, require
 
 # No variable has this name, so it can stand for the constant of an affine form.
 CONSTANT = ""
 
 
-def check_scenario_cut(problem: Problem, entry: Mapping[str, Any]) -> None:
+def check_scenario_cut(problem: Problem, entry: Mapping[str, Any], earlier: Mapping[str, Mapping[str, Any]]) -> None:
+    """It may rest on `earlier` cuts whose scenario is part of its own."""
     rows = {row.name: row for row in problem.constraints}
+    parents = {part["row"]: earlier[part["row"]] for part in entry["parts"] if part["row"] not in (None, *rows)}
+    for name, parent in parents.items():
+        require(all(row in entry["scenario"] for row in parent["scenario"]), f"it leaves the scenario of {name}")
+        rows[name] = stated_row(parent)
+    require(entry.get("rank", 1) == 1 + max((one["rank"] for one in parents.values()), default=0), "its rank differs")
     slacks = []
     for part in entry["parts"]:
         weight, name = to_number(part["weight"]), part["row"]

@@ -36,9 +36,11 @@ def check(problem: Problem, result: Json, report: Report) -> None:
                     raise WrongError(f"{entry['name']}: {error}") from None
     if result["scenario_cuts"]:
         with report.claim(f"each of the {len(result['scenario_cuts'])} scenario cuts holds in its scenario"):
+            earlier: dict[str, Json] = {}
             for entry in result["scenario_cuts"]:
                 report.budget.check()
-                check_scenario_cut(problem, entry)
+                check_scenario_cut(problem, entry, earlier)
+                earlier[entry.get("name", "")] = entry
     if result["point"] is not None:
         with report.claim("each cut is violated at the point, by the amount stated"):
             point = numbers(result["point"])

@@ -1,8 +1,9 @@
-"""Reading a result's numbers, and the two arguments on which most checks rest."""
+"""Reading a result's numbers, and the arguments on which most checks rest."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from services.model.check import violations
 from services.model.errors import quoted
@@ -11,6 +12,7 @@ from services.model.problem import Constraint, Problem, Terms, Variable, activit
 from services.verify.report import WrongError, require
 
 Json = Mapping[str, Any]
+Value = TypeVar("Value", int, Fraction)
 
 
 def numbers(values: Json) -> dict[str, Fraction]:
@@ -55,3 +57,13 @@ def least_value(
     if rest is None:
         raise WrongError("the multipliers leave a variable that has no bound")
     return total + rest
+
+
+def subadditive(function: Sequence[Value]) -> Sequence[Value]:
+    size = len(function)
+    require(2 <= size <= 100 and function[0] == 0, "a function is not zero at zero")
+    pairs = itertools.product(range(size), repeat=2)
+    require(
+        all(function[a] + function[b] >= function[(a + b) % size] for a, b in pairs), "a function is not subadditive"
+    )
+    return function

@@ -3,14 +3,14 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from services.model.budget import Budget
 from services.model.numbers import ONE, ZERO, common_divisor
 from services.model.problem import Constraint, Problem, Terms, Variable, activity_range, combine
 from services.verify.cut_scenarios import CONSTANT
-from services.verify.evidence import Json
+from services.verify.evidence import Json, subadditive
 from services.verify.extended_groups import Group, whole
 from services.verify.irreducibles_listing import MOST_SUMS, TooLongError, Vector, add, list_again
 from services.verify.report import require
@@ -109,47 +109,57 @@ def _irreducibles(
     for index, form in enumerate(sums):
         wanted.append((_sum([(1, form)], {name: -vector[index] for name, vector in (starts | moves).items()}), True))
     for added in entry["strengthening"]:
-        index, function = added["link"], _subadditive(added["function"])
+        index, function = added["link"], subadditive(added["function"])
         unit, size = function[1], len(function)
         parts = [(unit * times - function[times % size], group.forms[place]) for times, place in classes[index]]
         terms = {name: function[vector[index] % size] - unit * vector[index] for name, vector in starts.items()}
         terms |= {name: -function[-vector[index] % size] - unit * vector[index] for name, vector in moves.items()}
         wanted.append((_sum(parts, terms), False))
+    for name in entry.get("exclusive", ()):
+        vectors = [(starts | moves)[variable] for variable in rows[name].terms]
+        is_shown = any(
+            all(2 * _use(prices, vector) > room for vector in vectors)
+            for prices, room in _limits(entry, group, base, budget)
+        )
+        require(is_shown, f"no row or bound keeps the variables of {name} apart")
+        wanted.append((_sum([], {**dict.fromkeys(rows[name].terms, 1), CONSTANT: -1}), False))
     _check_needed(entry, group, starts.values(), moves.values(), base, budget)
     return wanted
-
-
-def _subadditive(function: Sequence[int]) -> Sequence[int]:
-    size = len(function)
-    require(2 <= size <= 100 and function[0] == 0, "a strengthening function is not zero at zero")
-    pairs = itertools.product(range(size), repeat=2)
-    require(
-        all(function[a] + function[b] >= function[(a + b) % size] for a, b in pairs), "a function is not subadditive"
-    )
-    return function
 
 
 def _check_needed(
     entry: Json, group: Group, starts: Iterable[Vector], moves: Iterable[Vector] | None, base: Problem, budget: Budget
 ) -> None:
     """Each irreducible solution is there, unless no feasible point is at or above it."""
-    classes, columns, upper = _classes(entry, group)
+    _, columns, upper = _classes(entry, group)
     homogeneous, inhomogeneous = list_again(columns, group.rhs, group.moduli, upper, budget)
     missing = (inhomogeneous - set(starts)) | (set() if moves is None else homogeneous - set(moves))
+    for prices, room in _limits(entry, group, base, budget) if missing else ():
+        missing = {vector for vector in missing if _use(prices, vector) <= room}
+    require(not missing, f"the irreducible solution {list(min(missing, default=()))} is missing")
+
+
+def _limits(entry: Json, group: Group, base: Problem, budget: Budget) -> Iterator[tuple[list[Fraction], Fraction]]:
+    """Nonnegative prices of the classes, and the most that a feasible point spends at them."""
+    classes, _, upper = _classes(entry, group)
+    for index, bound in enumerate(upper):
+        if bound is not None:
+            yield [Fraction(index == other) for other in range(len(upper))], Fraction(bound)
     members = [[(size, entry["members"][place]) for size, place in one] for one in classes]
-    for row, sign in itertools.product(base.constraints if missing else (), (1, -1)):
+    for row, sign in itertools.product(base.constraints, (1, -1)):
         side = row.upper if sign > 0 else row.lower
         if side is None or not any(one[0][1]["variable"] in row.terms for one in members):
             continue
         budget.check()
         if (least := activity_range(combine([(Fraction(sign), row.terms)]), base.variables)[0]) is not None:
-            prices = [min(_price(member, row, sign) / size for size, member in one) for one in members]
-            missing = {
-                vector
-                for vector in missing
-                if least + sum(price * times for price, times in zip(prices, vector, strict=True)) <= sign * side
-            }
-    require(not missing, f"the irreducible solution {list(min(missing, default=()))} is missing")
+            yield (
+                [min(_price(member, row, sign) / size for size, member in one) for one in members],
+                sign * side - least,
+            )
+
+
+def _use(prices: Sequence[Fraction], vector: Vector) -> Fraction:
+    return sum((price * times for price, times in zip(prices, vector, strict=True) if times), ZERO)
 
 
 def _price(member: Json, row: Constraint, sign: int) -> Fraction:

@@ -29,7 +29,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         _check_inequality(problem, entry, result, report)
     if result["inequalities"]:
         report.skip("the coefficients are extreme", _NO_EVIDENCE)
-    if result["lifting_function"] is not None:
+    if result["lifting_function"] is not None or result.get("joint_function") is not None:
         report.skip("the lifting function, and what is said of its superadditivity", _NO_EVIDENCE)
 
 

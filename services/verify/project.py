@@ -4,12 +4,14 @@ from services.model.check import is_feasible
 from services.model.numbers import to_number
 from services.model.problem import Problem, Variable
 from services.verify.evidence import Json, feasible_point, numbers, stated_row
+from services.verify.polytope import check_polytope
 from services.verify.report import Report, require
 
 
 def check(problem: Problem, result: Json, report: Report) -> None:
     keep, pieces = result.get("keep", []), result.get("pieces")
     sets: list[Problem] = []
+    is_polytope = result.get("certificate") is not None
     with report.claim("the answer is written in kept variables of the model"):
         require(set(keep) <= set(problem.variables), "it keeps a variable that the model lacks")
         sets = [_piece(problem, keep, piece) for piece in pieces or ()]
@@ -25,7 +27,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             with report.claim(f"point {number} belongs"):
                 witness, point = feasible_point(problem, entry["witness"]), numbers(entry["point"])
                 require(all(witness[name] == point[name] for name in keep), "its witness has other kept values")
-        elif entry.get("belongs") is not None:
+        elif entry.get("belongs") is not None and not is_polytope:
             report.skip(f"point {number} does not belong", "that rests on a search, which leaves no certificate")
         if pieces is not None and entry.get("belongs") is not None:
             with report.claim(f"the pieces agree about point {number}"):
@@ -36,8 +38,16 @@ def check(problem: Problem, result: Json, report: Report) -> None:
             (name,) = keep
             held = [any(is_feasible(part, {name: to_number(missing) + step}) for part in sets) for step in (0, 1)]
             require(held == [False, True], "they do not")
-    if pieces is not None or result.get("problem") is not None:
-        report.skip("the answer is exactly the projection", "the elimination leaves no certificate")
+    if is_polytope:
+        with report.claim("a polytope is one piece"):
+            require(len(sets) == 1, f"it has {len(sets)}")
+        for polytope in sets[:1]:
+            check_polytope(problem, result, polytope.constraints, report)
+    elif pieces is not None or result.get("problem") is not None:
+        report.skip("the answer is exactly the projection", "that rests on a search, which leaves no certificate")
+    for field in ("count", "inner", "outer", *["vertices"] * (not is_polytope)):
+        if result.get(field) is not None:
+            report.skip(f"the field {field} is right", "no certificate covers it")
     if result.get("cuts"):
         report.skip("the congruence cuts are valid", "they carry no derivation")
 

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 import pytest
 
+from services.analysis.projection.project import project
 from services.model.budget import Budget
-from services.projection.project import ProjectOptions, project
+from services.projection.answer import ProjectOptions
 from services.projection.williams_hooker.congruence_cuts import congruence_cut, correction_for
 from services.projection.williams_hooker.elimination import Eliminator
 from services.projection.williams_hooker.forms import Congruence, Form, merged

@@ -8,12 +8,13 @@ from fractions import Fraction
 import pytest
 
 from benchmarks.projection_models import STRUCTURED
+from services.analysis.projection.project import project
 from services.model.budget import Budget
+from services.projection.answer import ListedPiece, Projection, ProjectOptions
 from services.projection.pieces.piece import Piece
 from services.projection.pieces.union import Union
 from services.projection.polyhedra.points import find_point
 from services.projection.polyhedra.system import from_problem
-from services.projection.project import ListedPiece, Projection, ProjectOptions, project
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.projection.jobs import as_submitted, cancelled_after

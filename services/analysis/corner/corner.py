@@ -8,15 +8,17 @@ from typing import Literal
 
 from services.analysis.corner.cone import Cone, Kind, Side, cone_at
 from services.analysis.corner.corrections import CornerMethod, Found, best_corrections
+from services.analysis.corner.facets import Facet, NoFacetsError, corner_facets
 from services.analysis.corner.formula import MOST_TERMS, ConeFormula, cone_formula
 from services.analysis.corner.large_cone import cone_model, sides_at
-from services.analysis.corner.normal_form import NormalForm, normal_form, why_no_normal_form
+from services.analysis.corner.normal_form import NormalForm, least_point, normal_form, why_no_normal_form
 from services.analysis.corner.smith import SmithForm, as_congruences, smith_form
 from services.analysis.value_function.large_linear import LargeProgram
 from services.analysis.value_function.linear import LinearProgram, linear_program
 from services.exact.linear_program import LinearSolution
 from services.model.budget import Budget, Progress, Stopped, StopReason
 from services.model.check import violations
+from services.model.errors import UnsupportedError
 from services.model.mapping import Affine
 from services.model.numbers import ZERO
 from services.model.pacing import Pacer
@@ -26,6 +28,8 @@ from services.solve.solver import Answer, Status, solve
 _MOST_VIOLATIONS = 20
 # The group needs a tableau, which gets this much work, in seconds' worth.
 _TABLEAU_WORK_SECONDS = 10.0
+# The facets of a group that needs more than this are too many to read.
+_FACETS_WORK_SECONDS = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,17 +66,26 @@ class Corner:
     normal_form: NormalForm | None = None
     normal_form_omitted: str | None = "a limit came first"
     formula: ConeFormula | None = None
+    facets: list[Facet] | None = None
     warnings: list[str] = field(default_factory=list)
     stopped_by: StopReason | None = None
 
 
 def corner(
-    problem: Problem, order: Sequence[str] = (), budget: Budget | None = None, progress: Progress[Corner] | None = None
+    problem: Problem,
+    order: Sequence[str] = (),
+    budget: Budget | None = None,
+    progress: Progress[Corner] | None = None,
+    *,
+    by_normal_form: bool = False,
+    with_facets: bool = False,
 ) -> Corner:
     """`order` lists the rows that come first in the normal form. A limit gives `stopped_by`, never an exception."""
-    run = _Run(problem, budget or Budget(), progress or Progress())
+    run = _Run(problem, budget or Budget(), progress or Progress(), by_normal_form)
     try:
         run.finish(order)
+        if with_facets:
+            run.add_facets()
     except Stopped as stop:
         run.answer.stopped_by = stop.reason
     if run.answer.violated:
@@ -81,8 +94,9 @@ def corner(
 
 
 class _Run:
-    def __init__(self, problem: Problem, budget: Budget, progress: Progress[Corner]) -> None:
-        self.problem, self.budget, self.progress = problem, budget, progress
+    def __init__(self, problem: Problem, budget: Budget, progress: Progress[Corner], by_normal_form: bool) -> None:
+        self.problem, self.budget, self.progress, self.by_normal_form = problem, budget, progress, by_normal_form
+        self.cone: Cone | None = None
         self.answer, self._pacer = Corner(), Pacer()
 
     def finish(self, order: Sequence[str]) -> None:
@@ -95,7 +109,7 @@ class _Run:
         if isinstance(relaxation, LargeProgram):
             return self._without_group(model, relaxation.solution)
         self.progress.report(stage="group")
-        cone = cone_at(model, relaxation.tableau, self.budget)
+        cone = self.cone = cone_at(model, relaxation.tableau, self.budget)
         domains = self._domains(model, cone, order)
         self._describe(cone, domains)
         self.progress.keep(answer)
@@ -104,11 +118,36 @@ class _Run:
             self._adopt(cone, found)
             self.progress.keep(answer)
 
-        found = best_corrections(model, cone, self.budget, Progress(self.progress.report, keep))
+        if self.by_normal_form:
+            point = least_point(self._required_normal_form(), self.budget)
+            found = Found("normal-form", {side.name: evaluate(side.terms, point) - side.rhs for side in cone.sides})
+        else:
+            found = best_corrections(model, cone, self.budget, Progress(self.progress.report, keep))
         self._adopt(cone, found)
         answer.stopped_by = found.stopped_by
         answer.warnings += found.warnings
         return None
+
+    def add_facets(self) -> None:
+        answer, reason = self.answer, f"they take more than {_FACETS_WORK_SECONDS} seconds' worth of work"
+        self.progress.keep(answer)
+        self.progress.report(stage="facets")
+        try:
+            if self.cone is None or answer.status == "infeasible":
+                raise NoFacetsError("there is no group, or the cone has no point")
+            with self.budget.attempt(_FACETS_WORK_SECONDS):
+                answer.facets = corner_facets(self.cone, self.budget)
+                return
+        except NoFacetsError as error:
+            reason = str(error)
+        answer.warnings.append(f"the facets are left out: {reason}")
+
+    def _required_normal_form(self) -> NormalForm:
+        if self.answer.normal_form is None:
+            raise UnsupportedError(
+                f"this cone has no normal form: {self.answer.normal_form_omitted}", field="options.method"
+            )
+        return self.answer.normal_form
 
     def _keep_bound(self, value: Fraction) -> None:
         self.answer.lp_bound = self.answer.bound = self.problem.sign * value
@@ -118,6 +157,8 @@ class _Run:
         """The cone is solved as a model of its own."""
         answer, sides = self.answer, sides_at(model, optimum)
         answer.lp_solution, answer.normal_form_omitted = optimum.point, "the inverse of the basis is too large"
+        if self.by_normal_form:
+            self._required_normal_form()
         answer.warnings.append(f"{answer.normal_form_omitted} to write, so the group and the formula are left out")
         self._list_corrections(sides, {})
 

@@ -29,7 +29,7 @@ from services.solve.search import Credit, Proof, Search, Verdict
 from services.solve.solver import Answer, solve
 from services.solve.tree.branch_and_bound import branch_and_bound
 
-CornerMethod = Literal["shortest-path", "lattice", "mixed-integer"]
+CornerMethod = Literal["shortest-path", "lattice", "mixed-integer", "normal-form"]
 
 # A table and its two copies take 24 bytes for each element.
 LARGEST_GROUP = 10_000_000
@@ -70,20 +70,26 @@ def best_corrections(problem: Problem, cone: Cone, budget: Budget, progress: Pro
             values = {name: start + values.get(name, ZERO) % periods[name] for name, start in least.items()}
         return replace(found, values=values, bound=evaluate(costs, least) + found.bound)
 
-    levels, reals = cone.levels(least), cone.reals
-    conditions = [
-        Affine(
-            {name: value for name, value in form.terms.items() if name in costs},
-            form.constant + evaluate(form.terms, levels),
-        )
-        for form in cone.conditions
-    ]
-    congruences = as_congruences(conditions, reals)
+    congruences, reals = group_congruences(cone), cone.reals
     found = None
     if all(entry.form.is_whole(reals) for entry in congruences):
         solver = _GroupSolver(budget, progress.report)
         found = solver.solve(congruences, costs, lambda so_far: progress.keep(in_corrections(so_far)))
     return _by_program(problem, cone, budget, progress) if found is None else in_corrections(found)
+
+
+def group_congruences(cone: Cone) -> list[Congruence]:
+    """On what each correction has beyond its side's least one."""
+    levels = cone.levels({side.name: side.least for side in cone.sides})
+    moving = {side.name for side in cone.sides if side.kind != "equal"}
+    conditions = [
+        Affine(
+            {name: value for name, value in form.terms.items() if name in moving},
+            form.constant + evaluate(form.terms, levels),
+        )
+        for form in cone.conditions
+    ]
+    return as_congruences(conditions, cone.reals)
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ class _GroupSolver:
     def solve(self, congruences: Sequence[Congruence], given: Terms, keep: Keep) -> Found | None:
         """None if both the group and the lattice are too large."""
         smith = smith_form(congruences, given, (), self.budget)
-        if (target := _target(smith)) is None:
+        if (target := target_of(smith)) is None:
             return Found("shortest-path", None)
         if not any(target):
             return Found("shortest-path", {})
@@ -198,7 +204,7 @@ def _without_certificate(proof: Proof | None) -> Literal["exact", "numerical"] |
     return "exact" if proof == "certificate" else proof
 
 
-def _target(smith: SmithForm) -> Element | None:
+def target_of(smith: SmithForm) -> Element | None:
     """The element that the variables must add up to. None if it is outside the group that they generate."""
     if smith.rest or any(entry.modulus != factor for entry, factor in zip(smith.cyclic, smith.factors, strict=True)):
         return None

@@ -8,6 +8,7 @@ The source permutes the rows as it goes, but any order works. It also keeps the 
 change, which is wrong in a mixed model; such a cone need not have the form at all.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -80,6 +81,26 @@ def normal_form(problem: Problem, cone: Cone, first: Sequence[str], budget: Budg
         [_domain(matrix, size) for size in range(1, count + 1)],
         not left,
     )
+
+
+def least_point(form: NormalForm, budget: Budget) -> dict[str, Fraction]:
+    """The optimum of the cone, by its normal form.
+
+    Row i is a lower bound on variable i that rises with all the others. So the cone has a least whole point, and the
+    objective, a multiple of the first variable, is least there. We start from the apex rounded up, and raise each
+    variable to its bound until none has to move. That applies the source's corrections one at a time. Its closed form
+    for them, Theorem 6, cannot be read as printed.
+    """
+    sides = [math.ceil(side) for side in form.Tb]
+    apex = to_matrix(form.TAE).solve(to_matrix([[side] for side in sides]))
+    point, has_moved = [int(value.ceil()) for value in apex.entries()], True
+    while has_moved:
+        budget.spend(len(point) * (2 + len(point) / 5))
+        has_moved = False
+        for place, (row, side) in enumerate(zip(form.TAE, sides, strict=True)):
+            if (short := side - dot(row, point)) > 0:
+                point[place], has_moved = point[place] - -short // row[place], True
+    return {name: Fraction(dot(row, point)) for name, row in zip(form.variables, form.E, strict=True)}
 
 
 def _reduce(columns: Matrix, place: int, budget: Budget, *, fully: bool) -> None:

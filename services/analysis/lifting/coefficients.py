@@ -10,9 +10,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from services.exact.double_description import Generators
 from services.model.budget import Budget
-from services.model.numbers import ONE, ZERO, common_divisor
+from services.model.numbers import ONE, ZERO
 from services.model.problem import Point
+from services.projection.polyhedra.simplex import negated
+from services.projection.polyhedra.system import whole_multiple
 
 Vector = tuple[Fraction, ...]
 
@@ -38,54 +41,34 @@ Oracle = Callable[[Vector], Condition | None]
 class Cone:
     """All generators that meet some conditions, as lines and extreme rays."""
 
-    def __init__(self, size: int, conditions: Sequence[Condition] = ()) -> None:
-        units = [tuple(ONE if place == index else ZERO for place in range(size + 1)) for index in range(size + 1)]
-        self.lines, self.rays = units[:-1], units[-1:]
-        self.conditions = [Condition((ZERO,) * size, ONE)]
-        for condition in conditions:
+    def __init__(self, size: int, conditions: Sequence[Condition], budget: Budget) -> None:
+        self._generators = Generators(size + 1, budget)
+        self.conditions: list[Condition] = []
+        for condition in (Condition((ZERO,) * size, ONE), *conditions):
             self.add(condition)
 
     @property
+    def generators(self) -> list[Vector]:
+        lines, rays = self._generators.lines, self._generators.rays
+        return [tuple(map(Fraction, one)) for one in (*lines, *map(negated, lines), *rays)]
+
+    @property
     def corners(self) -> list[Vector]:
-        return sorted(tuple(entry / ray[-1] for entry in ray[:-1]) for ray in self.rays if ray[-1])
+        return sorted(tuple(Fraction(entry, ray[-1]) for entry in ray[:-1]) for ray in self._generators.rays if ray[-1])
 
     def add(self, condition: Condition) -> None:
-        room = condition.room
-        if crossing := next((line for line in self.lines if room(line)), None):
-            self.lines.remove(crossing)
-            inward = crossing if room(crossing) > 0 else tuple(-entry for entry in crossing)
-            self.lines = [_meeting(condition, inward, line) for line in self.lines]
-            self.rays = [*(_meeting(condition, inward, ray) for ray in self.rays), inward]
-        else:
-            tight = {ray: {k for k, known in enumerate(self.conditions) if not known.room(ray)} for ray in self.rays}
-            self.rays = [ray for ray in self.rays if room(ray) >= 0] + [
-                _meeting(condition, kept, lost)
-                for kept in self.rays
-                if room(kept) > 0
-                for lost in self.rays
-                if room(lost) < 0 and sum(tight[kept] & tight[lost] <= faces for faces in tight.values()) == 2
-            ]
+        self._generators.add(whole_multiple([*(-entry for entry in condition.move), condition.slack]))
         self.conditions.append(condition)
-
-
-def _meeting(condition: Condition, inward: Vector, other: Vector) -> Vector:
-    """`other`, moved along `inward` until the condition is tight."""
-    step = -condition.room(other) / condition.room(inward)
-    moved = [entry + step * along for entry, along in zip(other, inward, strict=True)]
-    unit = common_divisor(moved)
-    return tuple(entry / unit for entry in moved)
 
 
 def valid_coefficients(size: int, oracle: Oracle, budget: Budget) -> Cone:
     """It has no corners if lifting is impossible."""
-    cone = Cone(size)
+    cone = Cone(size, (), budget)
     passed: set[Vector] = set()
     while cone.corners:
-        generators = [*cone.lines, *(tuple(-entry for entry in line) for line in cone.lines), *cone.rays]
-        generator = next((generator for generator in generators if generator not in passed), None)
+        generator = next((generator for generator in cone.generators if generator not in passed), None)
         if generator is None:
             break
-        budget.spend(20 * len(cone.rays) * len(cone.conditions))
         if condition := oracle(generator):
             cone.add(condition)
         else:
@@ -93,11 +76,11 @@ def valid_coefficients(size: int, oracle: Oracle, budget: Budget) -> Cone:
     return cone
 
 
-def conflict(cone: Cone) -> list[Condition]:
+def conflict(cone: Cone, budget: Budget) -> list[Condition]:
     """Conditions of a cone without corners that no coefficients meet together, though any fewer can be met."""
     needed = cone.conditions[1:]
     for condition in cone.conditions[1:]:
         others = [other for other in needed if other is not condition]
-        if not Cone(len(condition.move), others).corners:
+        if not Cone(len(condition.move), others, budget).corners:
             needed = others
     return needed

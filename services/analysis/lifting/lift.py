@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
@@ -11,6 +12,7 @@ from services.analysis.lifting.coefficients import Condition, Cone, Vector, conf
 from services.analysis.lifting.exact import held_at, peak
 from services.analysis.lifting.facets import face, spanning_points
 from services.analysis.lifting.function import Linking, NoFunctionError, find_linking, first_function, updated
+from services.analysis.lifting.joint_function import JointFunction
 from services.analysis.lifting.oracles import on_function, on_set
 from services.analysis.lifting.piecewise import Function
 from services.analysis.lifting.superadditive import Superadditivity, superadditivity
@@ -24,6 +26,8 @@ from services.solve.solver import solve
 
 MOST_INEQUALITIES = 32
 _FUNCTION_WORK_SECONDS = 5
+# A function of several arguments is only for display unless all blocks are lifted from it.
+_JOINT_WORK_SECONDS = {"sequential": 1, "simultaneous": 30}
 _FACET_WORK_SECONDS = 5
 _CERTIFICATE_WORK_SECONDS = 3
 _LARGEST_FACET_TEST = 80
@@ -82,6 +86,8 @@ class Lifting:
     obstacle: Obstacle | None = None
     linking: Linking | None = None
     function: Function | None = None
+    joint: JointFunction | None = None
+    joint_pieces: list[tuple[list[Constraint], Affine]] = field(default_factory=list)
     superadditive: Superadditivity | None = None
     inequalities: list[Lifted] = field(default_factory=list)
     dimension: int | None = None
@@ -130,22 +136,28 @@ class Lifting:
         return self.start_slack is not None
 
     def _find_function(self, slack: Affine) -> None:
-        reason = "it takes too long to compute"
-        try:
-            with self.budget.attempt(_FUNCTION_WORK_SECONDS):
-                linking = find_linking(
-                    fix(self.problem, self.still_fixed).problem, self.blocks, self.fixed, self.budget
-                )
-                self.function, self.linking = first_function(linking, slack, self.budget), linking
-        except NoFunctionError as error:
-            reason = str(error)
+        with suppress(NoFunctionError), self.budget.attempt(_FUNCTION_WORK_SECONDS):
+            linking = find_linking(fix(self.problem, self.still_fixed).problem, self.blocks, self.fixed, self.budget)
+            self.function, self.linking = first_function(linking, slack, self.budget), linking
         if self.function is None or self.linking is None:
-            self._warn(f"the coefficients come straight from the set, and no lifting function is given: {reason}")
+            self._find_joint_function(slack)
             return
         with self.budget.attempt(_FUNCTION_WORK_SECONDS):
             start = -math.inf if self._can_use(self.linking, -ONE) else ZERO
             end = math.inf if start == 0 or self._can_use(self.linking, ONE) else ZERO
             self.superadditive = superadditivity(self.function, start, end, self.budget)
+
+    def _find_joint_function(self, slack: Affine) -> None:
+        try:
+            with self.budget.attempt(_JOINT_WORK_SECONDS[self.method]):
+                problem = fix(self.problem, self.still_fixed).problem
+                joint = JointFunction(problem, slack, self.blocks, self.fixed, self.budget)
+                self.joint_pieces, self.joint = joint.pieces(), joint
+                return
+            reason = "it takes too long to compute"
+        except NoFunctionError as error:
+            reason = str(error)
+        self._warn(f"the coefficients come straight from the set, and no lifting function is given: {reason}")
 
     def _can_use(self, linking: Linking, sign: Fraction) -> bool:
         """Whether some block can move the function's argument to this side of zero."""
@@ -159,6 +171,10 @@ class Lifting:
         assert self.linking is not None
         oracle = on_function(function, self.linking.own[index], self.linking.usages[index], self.fixed, self.budget)
         return valid_coefficients(len(self.blocks[index]), oracle, self.budget)
+
+    def _by_least_rise(self, joint: JointFunction, index: int) -> list[Vector]:
+        oracle = joint.oracle(index)
+        return [] if oracle is None else valid_coefficients(len(self.blocks[index]), oracle, self.budget).corners
 
     def _by_set(self, problem: Problem, slack: Affine, index: int) -> Cone:
         later = {name: self.fixed[name] for block in self.blocks[index + 1 :] for name in block}
@@ -216,14 +232,19 @@ class Lifting:
                     for cone, limit in zip(sides, limits, strict=True)
                 ]
                 return Obstacle(lifted.constraint, block, tight, *limits)
-        return Obstacle(lifted.constraint, block, conflict(self._by_set(self.problem, lifted.slack, index)))
+        return Obstacle(
+            lifted.constraint, block, conflict(self._by_set(self.problem, lifted.slack, index), self.budget)
+        )
 
     def _simultaneous(self, start: Lifted) -> list[Lifted]:
         """Corollary 2.7: any choice for each block, made against the superadditive function alone, is valid."""
         lower = None if self.superadditive is None else self.superadditive.lower_bound
-        choices = (
-            [] if lower is None else [self._by_function(lower, index).corners for index in range(len(self.blocks))]
-        )
+        choices = []
+        if lower is not None:
+            choices = [self._by_function(lower, index).corners for index in range(len(self.blocks))]
+        elif self.joint is not None:
+            with self.budget.attempt(_JOINT_WORK_SECONDS["simultaneous"]):
+                choices = [self._by_least_rise(self.joint, index) for index in range(len(self.blocks))]
         if not choices or not all(choices):
             self._warn("no superadditive function below the lifting function lifts every block, so they go in turn")
             return []

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from services.contracts.base import Input, Integer, Name, Number, Output, RequiredProof, Result, Status
 from services.contracts.contract import Contract, Example
@@ -14,6 +14,10 @@ from services.model.problem import Problem
 class CornerOptions(Input):
     order: list[Name] = Field([], description="Rows to put first in the normal form, which fixes its permutation T.")
     proof: RequiredProof = "numerical"
+    method: Literal["auto", "normal-form"] = Field(
+        "auto", description="`normal-form` solves the cone by its Modified Hermite Normal Form, if it has one."
+    )
+    facets: StrictBool = Field(False, description="List the facets of the corner polyhedron.")
 
 
 class CornerCorrection(Output):
@@ -73,6 +77,14 @@ class CornerFormula(Output):
     latex: str = Field(description="The same, typeset.")
 
 
+class CornerFacet(Output):
+    """The sum of these multiples of the corrections is at least `at_least`, at every point of the cone."""
+
+    corrections: dict[str, Number] = Field(description="The factors that are not 0.")
+    at_least: Number = Field(description="The right side.")
+    constraint: ConstraintOutput = Field(description="The same in the model's variables, as a cut.")
+
+
 class CornerResult(Result):
     """`status`, `objective` and `solution` are those of the cone, which is the model itself if `is_cone`."""
 
@@ -88,7 +100,7 @@ class CornerResult(Result):
     lp_solution: dict[str, Number] | None = Field(None, description="The apex of the cone.")
     is_cone: bool = Field(False, description="Whether the cone has all of the model's constraints.")
     proof: Literal["exact", "numerical"] | None = Field(None, description="What backs `status`.")
-    method: Literal["shortest-path", "lattice", "mixed-integer"] | None = Field(
+    method: Literal["shortest-path", "lattice", "mixed-integer", "normal-form"] | None = Field(
         None, description="How the corrections were found."
     )
     group: CornerGroup | None = Field(None, description="The group that the integer corrections generate.")
@@ -98,6 +110,9 @@ class CornerResult(Result):
     )
     normal_form: CornerNormalForm | None = Field(None, description="For an integer cone with positive dual values.")
     normal_form_omitted: str | None = Field(None, description="Why `normal_form` is null, if it is.")
+    facets: list[CornerFacet] | None = Field(
+        None, description="With the cone's sides, they bound the hull of its points."
+    )
     formula: CornerFormula | None = Field(None, description="null, with a warning, if it would be too long.")
 
 

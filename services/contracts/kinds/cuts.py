@@ -34,12 +34,14 @@ CutFamily = Literal[
     "gomory",
     "lift-and-project",
     "reduce-and-split",
+    "corner",
     "congruence",
 ]
 
 
 class CutsOptions(Input):
-    families: list[CutFamily] | None = Field(None, min_length=1, description="All of them, unless given.")
+    families: list[CutFamily] | None = Field(None, min_length=1, description="All but `corner`, unless given.")
+    rank: StrictInt = Field(1, ge=1, le=10, description="The highest rank of the congruence cuts.")
     rounds: StrictInt | None = Field(
         None,
         ge=0,
@@ -66,7 +68,7 @@ class CutDerivation(Output):
     its bounds, and apply a function to the coefficients. `scale` times the outcome implies the cut.
     """
 
-    rule: Literal["rounding", "chvatal", "cover", "integer-cover", "knapsack", "probing", "bound"] = Field(
+    rule: Literal["rounding", "chvatal", "corner", "cover", "integer-cover", "knapsack", "probing", "bound"] = Field(
         description="The kind of step."
     )
     text: str = Field("", description="The derivation in one line.")
@@ -78,6 +80,7 @@ class CutDerivation(Output):
     pivot: str | None = Field(None, description="For `integer-cover`, the integer that the cover only partly uses.")
     weights: dict[str, Integer] = Field({}, description="For `knapsack`, the left side over the measured variables.")
     limit: Integer | None = Field(None, description="For `knapsack`, the right side.")
+    function: list[Integer] = Field([], description="For `corner`, a subadditive function at 0, 1/n, 2/n and so on.")
     scale: Number = Field(Fraction(1), description="The positive factor between the outcome and the cut.")
     cases: list[CutCase] = Field(
         [], description="For `probing` and `bound`: in each, the bounds conflict or imply the cut."
@@ -113,6 +116,8 @@ class ScenarioPart(Output):
 class ScenarioCut(Output):
     """A row that holds only at the feasible points that satisfy `scenario`. It is never added to the model."""
 
+    name: str = Field("", description="By which a cut of the next rank has it among its parts.")
+    rank: int = Field(1, description="One more than the highest rank among its parts. The model's rows have 0.")
     terms: dict[str, Number] = Field(description="The left side.")
     op: Literal[">="] = Field(">=", description="Always the same.")
     rhs: Number = Field(description="The right side.")

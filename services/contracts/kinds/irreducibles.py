@@ -23,8 +23,10 @@ class IrreduciblesOptions(Input):
     signed: list[Name] = Field(
         [], description="Variables that keep their sign within a sum, as in a Graver basis. Their range must hold 0."
     )
-    method: Literal["auto", "subgroups", "completion"] = Field(
-        "auto", description="All give the same vectors. `subgroups` takes congruences alone, one prime at a time."
+    method: Literal["auto", "subgroups", "knapsack-master", "completion"] = Field(
+        "auto",
+        description="All give the same vectors. `subgroups` takes congruences alone, one prime at a time, "
+        "and `knapsack-master` a single one.",
     )
 
 
@@ -40,7 +42,9 @@ class IrreduciblesResult(Result):
         "unknown", description="`infeasible` is complete too, with no inhomogeneous solution."
     )
     proof: Literal["exact"] | None = Field(None, description="The lists rest on an exhaustive exact search.")
-    method: str | None = Field(None, description="`master-table`, `walk`, `subgroups` or `completion`.")
+    method: str | None = Field(
+        None, description="`master-table`, `walk`, `subgroups`, `knapsack-master` or `completion`."
+    )
     variables: list[str] = Field([], description="What each place of a vector stands for.")
     classes: list[list[str]] | None = Field(None, description="With `aggregate`, the variables summed in each place.")
     signed: list[str] = Field([], description="The option, repeated.")
@@ -74,7 +78,9 @@ def _check(problem: Problem, options: IrreduciblesOptions) -> None:
         raise InputError("every_rhs works only with method 'auto'", field="options.method")
     bounded = all(variable.lower is not None or variable.upper is not None for variable in problem.variables.values())
     plain = bounded and not options.signed and all(row.modulus is not None for row in problem.constraints)
-    if not plain and (options.every_rhs or options.method == "subgroups"):
+    if options.method == "knapsack-master" and len(problem.constraints) != 1:
+        raise UnsupportedError("this needs a model of one congruence", field="options.method")
+    if not plain and (options.every_rhs or options.method in ("subgroups", "knapsack-master")):
         raise UnsupportedError(
             "this needs a model of congruences alone, in which every variable has a bound and none is signed",
             field="options.every_rhs" if options.every_rhs else "options.method",

@@ -69,6 +69,19 @@ class LiftFunction(Output):
     )
 
 
+class LiftCell(Output):
+    constraints: list[ConstraintOutput] = Field(description="On the arguments.")
+    value: AffineForm = Field(description="The function there, in terms of the arguments.")
+
+
+class LiftJointFunction(Output):
+    """The same function where it has several arguments. Where pieces meet, the lowest value holds."""
+
+    arguments: dict[str, AffineForm] = Field(description="Each in terms of the lifted variables.")
+    integer: list[str] = Field(description="The arguments that take whole values only.")
+    pieces: list[LiftCell] = Field(description="They cover the arguments' ranges, wherever the set has a point.")
+
+
 class LiftStep(Output):
     """The left side gained each coefficient times the variable's distance above its fixed value."""
 
@@ -115,6 +128,7 @@ class LiftResult(Result):
     lifting_function: LiftFunction | None = Field(
         None, description="That of the starting inequality, where it has one argument."
     )
+    joint_function: LiftJointFunction | None = Field(None, description="Given where `lifting_function` cannot be.")
     dimension: int | None = Field(None, description="That of the set.")
     points: list[dict[str, Number]] = Field([], description="The points that show `invalid` or `impossible`.")
     obstacle: LiftObstacle | None = Field(None, description="For `impossible`, where the lifting failed.")

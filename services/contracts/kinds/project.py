@@ -15,7 +15,15 @@ _MOST_POINTS = 10_000
 
 
 class ProjectOptions(Input):
-    keep: list[Name] = Field(description="The variables to keep. With none, the answer says if the model is feasible.")
+    keep: list[Name] | None = Field(
+        None,
+        description="The variables to keep. With none, the answer says if the model is feasible. It may be left out "
+        "only for a set in isl's notation, whose parameters and tuple are then kept.",
+    )
+    method: Literal["auto", "elimination", "hull", "cover", "scan"] = Field(
+        "auto", description="How the pieces are found. All give the same set."
+    )
+    count: StrictBool = Field(False, description="Count the points of the projection. The kept must be integers.")
     form: Literal["pieces", "auxiliary"] = Field(
         "pieces", description="A union of systems in the kept variables, or one model with bounded auxiliaries."
     )
@@ -69,6 +77,20 @@ class ProjectionStep(Output):
     text: str | None = Field(description="The system, unless it is long.")
 
 
+class ProjectedFacet(Output):
+    constraint: str = Field(description="Its name in the piece.")
+    side: Literal["lower", "upper"]
+    multipliers: dict[str, Number] = Field(
+        description="Weights of the model's rows that bound its terms from below, or for `upper`, their negation."
+    )
+
+
+class PolytopeCertificate(Output):
+    type: Literal["polytope"] = "polytope"
+    witnesses: list[dict[str, Number]] = Field(description="For each vertex a point of the model, without its zeros.")
+    facets: list[ProjectedFacet]
+
+
 class ProjectResult(Result):
     """The set is the union of `pieces` if that is not null, and otherwise the kept values of `problem`."""
 
@@ -79,6 +101,18 @@ class ProjectResult(Result):
     integer: list[str] = Field([], description="The kept variables that are integers.")
     form: Literal["pieces", "auxiliary"] | None = None
     pieces: list[ProjectedPiece] | None = Field(None, description="They may overlap. None of them is empty.")
+    method: Literal["elimination", "hull", "cover", "scan"] | None = Field(None, description="The one that ended.")
+    vertices: list[dict[str, Number]] | None = Field(
+        None, description="For a bounded projection of a linear program. Those of a polygon go round it anticlockwise."
+    )
+    certificate: PolytopeCertificate | None = Field(None, description="That the piece and `vertices` are the set.")
+    count: Integer | None = Field(None, description="If it was asked for, and the set is finite.")
+    inner: list[ProjectedPiece] | None = Field(
+        None, description="After a limit, an approximation from inside: every point of these belongs."
+    )
+    outer: ProjectedPiece | None = Field(
+        None, description="After a limit, an approximation from outside: no point beyond this belongs."
+    )
     problem: ProblemOutput | None = Field(
         None, description="The auxiliary form or, after a limit, the exact projection so far. It has no objective."
     )
@@ -86,6 +120,7 @@ class ProjectResult(Result):
     remaining: list[str] = Field([], description="The variables of `problem` that a limit left uneliminated.")
     text: str = ""
     latex: str = ""
+    isl: str | None = Field(None, description="The set in isl's notation, unless it mixes integers and reals.")
     largest_missing: Integer | None = Field(None, description="If one integer is kept and takes all larger values.")
     points: list[ProjectedPoint] = []
     cuts: list[ProjectedCut] | None = None
@@ -93,11 +128,39 @@ class ProjectResult(Result):
     proof: Literal["exact"] | None = None
 
 
+def kept_variables(problem: Problem, options: ProjectOptions) -> list[str]:
+    if options.keep is not None:
+        return options.keep
+    if problem.space is None:
+        raise InputError("is required", field="options.keep")
+    return problem.space.names
+
+
+def _check_method(problem: Problem, options: ProjectOptions, keep: list[str]) -> None:
+    real = next((name for name in keep if not problem.variables[name].integer), None)
+    for field, is_given in (("count", options.count), ("method", options.method not in ("auto", "elimination"))):
+        if is_given and options.form != "pieces":
+            raise InputError("applies only with form 'pieces'", field=f"options.{field}")
+    if real is not None and (options.count or options.method == "scan"):
+        field = "options.count" if options.count else "options.method"
+        raise InputError(f"needs integers, and the kept variable {quoted(real)} is continuous", field=field)
+    if options.method == "scan" and not keep:
+        raise InputError("needs a kept variable", field="options.method")
+    if options.method == "hull" and (
+        set(problem.integers) - set(keep) or any(row.modulus for row in problem.constraints)
+    ):
+        raise InputError(
+            "eliminates only continuous variables, and takes no congruence; try 'cover'", field="options.method"
+        )
+
+
 def _check(problem: Problem, options: ProjectOptions) -> None:
-    for field, names in (("options.keep", options.keep), ("options.order", options.order)):
+    keep = kept_variables(problem, options)
+    for field, names in (("options.keep", keep), ("options.order", options.order)):
         check_names("variable", names, problem.variables, field)
         check_distinct(names, field)
-    kept = set(options.keep)
+    _check_method(problem, options, keep)
+    kept = set(keep)
     if both := [name for name in options.order if name in kept]:
         raise InputError(f"{quoted(both[0])} is kept, so it is not eliminated", field="options.order")
     if (options.order or options.textbook) and options.form == "pieces" and not options.cuts:
@@ -105,7 +168,7 @@ def _check(problem: Problem, options: ProjectOptions) -> None:
         raise InputError("applies only with form 'auxiliary' or with cuts", field=field)
     for number, point in enumerate(options.points):
         check_names("kept variable", point, kept, f"options.points[{number}]")
-        if missing := [name for name in options.keep if name not in point]:
+        if missing := [name for name in keep if name not in point]:
             raise InputError(f"has no value for {quoted(missing[0])}", field=f"options.points[{number}]")
 
 

@@ -95,6 +95,7 @@ class GroupRelaxation(Output):
     homogeneous: list[str] = Field(description="Those for homogeneous solutions; in `bounded-path`, for whole cycles.")
     arcs: list[GroupArc] = Field(description="The variables of the two path methods.")
     strengthening: list[GroupStrengthening] = Field(description="The inequalities that `advanced` adds.")
+    exclusive: list[str] = Field([], description="The GUB rows, of whose variables at most one is taken.")
     empty: bool = Field(description="It has no solution, and its only row is 0 = 1.")
 
 

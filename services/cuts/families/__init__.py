@@ -31,8 +31,10 @@ STRUCTURAL = (
     "zero-half",
 )
 # These find a cut at nearly any vertex, but a denser one.
-GENERAL = ("chvatal-gomory", "gomory", "lift-and-project", "reduce-and-split")
+GENERAL = ("chvatal-gomory", "gomory", "lift-and-project", "reduce-and-split", "corner")
 FAMILIES = ("tightening", *STRUCTURAL, *GENERAL)
+# Gomory's own cut is one of the corner's facets, and far quicker to find than the best of them.
+USUAL = tuple(name for name in FAMILIES if name != "corner")
 
 SEPARATORS: dict[str, Separator] = {
     name: import_module(f"{__name__}.{name.replace('-', '_')}").separate for name in (*STRUCTURAL, *GENERAL)

@@ -5,8 +5,10 @@ See Louveaux, "Exploring Structure and Reformulations in Different Integer Progr
 chosen. We leave out the solutions that pass a bound, which can only make the relaxation tighter.
 """
 
-from collections.abc import Callable, Sequence
+import numpy as np
 
+from services.cuts.master_facets import master_facets
+from services.groups.formulations.compaction import Compactor
 from services.groups.formulations.extension import (
     MOST_COLUMNS,
     Class,
@@ -16,17 +18,12 @@ from services.groups.formulations.extension import (
     contradiction,
 )
 from services.groups.formulations.group_relaxation import GroupRelaxation
-from services.groups.irreducibles.congruences import Congruences, Irreducibles, Vectors, in_order
+from services.groups.irreducibles.congruences import Congruences, Vectors, in_order
 from services.groups.irreducibles.disaggregation import Classes, total_bound
-from services.groups.irreducibles.master_facets import master_facets
-from services.groups.irreducibles.searches import search_group
-from services.groups.irreducibles.sizes import TooManyError, most_vectors
-from services.model.budget import Budget, Progress
+from services.groups.irreducibles.searches import list_group
+from services.model.budget import Budget
 from services.model.numbers import common_divisor
 from services.model.problem import Point
-
-# Given the classes and some vectors, those that a feasible point may need.
-Compaction = Callable[[GroupRelaxation, Sequence[Class], Vectors], Vectors]
 
 
 def by_irreducibles(
@@ -37,7 +34,7 @@ def by_irreducibles(
     *,
     max_multiplier: int = 2,
     most: int = MOST_COLUMNS,
-    compaction: Compaction | None = None,
+    compaction: Compactor | None = None,
 ) -> Extension:
     group = relaxation.congruences
     reach = {"disaggregated": 0, "aggregated": 1}.get(form, max_multiplier)
@@ -53,10 +50,10 @@ def by_irreducibles(
         for one in classes
     ]
     columns = [group.columns[one.members[0]] for one in classes]
-    found = _irreducibles(Congruences(columns, group.rhs, group.moduli, upper), most, budget)
+    found = list_group(Congruences(columns, group.rhs, group.moduli, upper), most, budget)
     starts, moves = in_order(found.inhomogeneous), in_order(found.homogeneous)
     if compaction is not None:
-        starts, moves = compaction(relaxation, classes, starts), compaction(relaxation, classes, moves)
+        starts, moves = (compaction.needed(relaxation, classes, vectors) for vectors in (starts, moves))
     if not len(starts):
         return contradiction(relaxation, prefix, classes)
     extension = Extension(relaxation, classes=classes)
@@ -79,6 +76,12 @@ def by_irreducibles(
         constant = 0 if extension.inhomogeneous else chosen[0]
         extension.add_row(one.link, members, {name: -entry for name, entry in terms if entry}, "=", constant)
         strengthen(extension, index, chosen, repeated)
+    names = [*extension.inhomogeneous, *extension.homogeneous]
+    vectors = np.concatenate([starts[: len(extension.inhomogeneous)], moves])
+    for places in compaction.exclusive(relaxation, classes, upper, vectors) if compaction else ():
+        if places[-1] >= len(extension.inhomogeneous):
+            name = f"{prefix}_gub{len(extension.exclusive) + 1}"
+            extension.exclusive.append(extension.add_row(name, [], {names[place]: 1 for place in places}, "<=", 1))
     extension.place = lambda point: _decomposed(extension, starts, moves, point)
     return extension
 
@@ -122,18 +125,6 @@ def strengthen(extension: Extension, index: int, chosen: list[int], repeated: li
             if unit := common_divisor(row.terms.values()):
                 extension.rows[-1] = row.scaled(1 / unit)
             extension.strengthening.append(Strengthening(name, index, function))
-
-
-def _irreducibles(group: Congruences, most: int, budget: Budget) -> Irreducibles:
-    classes = Classes.by_column(group.columns, group.upper)
-    most = min(most, most_vectors(len(group.columns)))
-    distinct = Congruences(
-        [group.columns[places[0]] for places in classes.members], group.rhs, group.moduli, classes.upper
-    )
-    sums = search_group(distinct, budget, Progress(), most=most).collect()
-    if (count := classes.count(sums.homogeneous, budget) + classes.count(sums.inhomogeneous, budget)) > most:
-        raise TooManyError(count, "irreducible solutions", f"{most:,}", about="exactly")
-    return Irreducibles(classes.share(sums.homogeneous, budget), classes.share(sums.inhomogeneous, budget))
 
 
 def _decomposed(extension: Extension, starts: Vectors, moves: Vectors, point: Point) -> dict[str, int]:

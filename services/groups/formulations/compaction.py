@@ -2,12 +2,13 @@
 
 This is step 5 of Table 4.5 in Louveaux, "Exploring Structure and Reformulations in Different Integer
 Programming Algorithms". Every part of a feasible point's decomposition lies below the point. So a vector is
-of no use if raising the members that far already takes some row past its side.
+of no use if raising the members that far already takes some row past its side. And of the vectors
+that take more than half of a row's room, or of a class's range, a point has at most one: that is a GUB row.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -17,6 +18,9 @@ from services.groups.formulations.group_relaxation import GroupRelaxation
 from services.groups.irreducibles.congruences import Vectors
 from services.model.numbers import ZERO, common_denominator
 from services.model.problem import Problem, Terms, activity_range, negated
+
+# Only the longest GUB rows of an extension are added. Each slows every later linear program.
+_MOST_GUB_ROWS = 3
 
 
 class Compactor:
@@ -36,8 +40,27 @@ class Compactor:
                 self._prices[name, "lower" if value > 0 else "upper"][len(self._rooms)] = abs(value)
             self._rooms.append(side - least)
 
-    def __call__(self, relaxation: GroupRelaxation, classes: Sequence[Class], vectors: Vectors) -> Vectors:
-        """A unit of a class costs a row what its cheapest member would."""
+    def needed(self, relaxation: GroupRelaxation, classes: Sequence[Class], vectors: Vectors) -> Vectors:
+        fits = np.ones(len(vectors), bool)
+        for used, room in self._uses(relaxation, classes, vectors):
+            fits &= used <= room
+        return vectors[fits]
+
+    def exclusive(
+        self, relaxation: GroupRelaxation, classes: Sequence[Class], upper: Sequence[int | None], vectors: Vectors
+    ) -> list[list[int]]:
+        """The places of vectors of which at most one is taken, once. Sets that the links imply are left out."""
+        in_classes = [(vectors[:, index], bound) for index, bound in enumerate(upper) if bound is not None]
+        found = set()
+        for used, room in (*self._uses(relaxation, classes, vectors), *in_classes):
+            if len(large := np.flatnonzero(2 * used > room)) > 1 and used[large].min() < room:
+                found.add(tuple(large.tolist()))
+        return [list(places) for places in sorted(found, key=lambda places: (-len(places), places))[:_MOST_GUB_ROWS]]
+
+    def _uses(
+        self, relaxation: GroupRelaxation, classes: Sequence[Class], vectors: Vectors
+    ) -> Iterator[tuple[Vectors, int]]:
+        """What each vector takes of a side that may matter, and its room. A class costs as its cheapest member."""
         by_side: dict[int, dict[int, Fraction]] = defaultdict(dict)
         for index, one in enumerate(classes):
             members = [relaxation.members[place] for place in one.members]
@@ -46,8 +69,7 @@ class Compactor:
                 by_side[side][index] = min(own[side] / size for own, size in zip(prices, one.multipliers, strict=True))
         tops = vectors.max(axis=0, initial=0).tolist()
         for side, costs in by_side.items():
-            if sum((cost * tops[index] for index, cost in costs.items()), ZERO) > self._rooms[side]:
+            if 2 * sum((cost * tops[index] for index, cost in costs.items()), ZERO) > self._rooms[side]:
                 scale = common_denominator(costs.values())
                 used = vectors[:, list(costs)] @ np.array([int(cost * scale) for cost in costs.values()], object)
-                vectors = vectors[used <= math.floor(self._rooms[side] * scale)]
-        return vectors
+                yield used, math.floor(self._rooms[side] * scale)

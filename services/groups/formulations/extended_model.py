@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from services.groups.formulations.by_irreducibles import Compaction, by_irreducibles
+from services.groups.formulations.by_irreducibles import by_irreducibles
 from services.groups.formulations.by_paths import by_bounded_path, by_path
+from services.groups.formulations.compaction import Compactor
 from services.groups.formulations.extension import MOST_COLUMNS, Extension, FormulationName, contradiction
 from services.groups.formulations.group_relaxation import (
     GroupRelaxation,
@@ -70,7 +71,7 @@ def extend(
     prefix: str,
     budget: Budget,
     most: int = MOST_COLUMNS,
-    compaction: Compaction | None = None,
+    compaction: Compactor | None = None,
 ) -> Extension:
     """Raises `TooManyError` rather than make more than `most` variables."""
     if any((member.upper or 0) < 0 for member in relaxation.members):

@@ -56,6 +56,7 @@ class Extension:
     homogeneous: list[str] = field(default_factory=list)
     arcs: list[Arc] = field(default_factory=list)
     strengthening: list[Strengthening] = field(default_factory=list)
+    exclusive: list[str] = field(default_factory=list)
     empty: bool = False
 
     def add_variable(self, name: str, upper: int | None) -> str:

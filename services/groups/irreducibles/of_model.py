@@ -15,6 +15,7 @@ import numpy as np
 from services.groups.irreducibles.completion import Range
 from services.groups.irreducibles.congruences import SAFE_SIZE, Congruences, Irreducibles, Vectors, in_order, largest
 from services.groups.irreducibles.disaggregation import Classes
+from services.groups.irreducibles.knapsack_master import by_knapsack_master
 from services.groups.irreducibles.minimal import minimal
 from services.groups.irreducibles.searches import IntegerRow, Searched, search_group, search_row, search_system
 from services.groups.irreducibles.sizes import TooManyError, most_vectors
@@ -34,7 +35,7 @@ class Question:
     aggregate: bool = False
     every_rhs: bool = False
     signed: Collection[str] = ()
-    method: Literal["auto", "subgroups", "completion"] = "auto"
+    method: Literal["auto", "subgroups", "knapsack-master", "completion"] = "auto"
 
 
 @dataclass(frozen=True, slots=True)
@@ -179,6 +180,8 @@ def _search(
             group = Congruences(columns, tuple(row.rhs for row in rows), moduli, upper)
             if question.method == "subgroups":
                 return Searched("subgroups", [by_subgroups(group, budget, progress)])
+            if question.method == "knapsack-master":
+                return Searched("knapsack-master", [by_knapsack_master(group, budget)])
             return search_group(group, budget, progress, most=most, every_rhs=question.every_rhs)
         if len(rows) == 1:
             return search_row(rows[0], upper, budget, progress, most=most)

@@ -10,6 +10,7 @@ import numpy as np
 from services.exact.integer import dot, split_by_kernel
 from services.groups.irreducibles.completion import MOST_COMPLETED, Range, complete
 from services.groups.irreducibles.congruences import Congruences, Irreducibles, Vectors
+from services.groups.irreducibles.disaggregation import Classes
 from services.groups.irreducibles.master import has_master, read_master
 from services.groups.irreducibles.sizes import TooManyError, expected_irreducibles, most_vectors
 from services.groups.irreducibles.walk import LARGEST_ORDER, Walk, by_total, equation_walk, group_walk
@@ -76,6 +77,19 @@ def search_group(
         for index, modulus in enumerate(problem.moduli)
     ]
     return search_system(rows, [Range(0, bound) for bound in problem.upper], budget, progress)
+
+
+def list_group(group: Congruences, most: int, budget: Budget) -> Irreducibles:
+    """At most so many vectors, of a problem whose columns may repeat."""
+    classes = Classes.by_column(group.columns, group.upper)
+    most = min(most, most_vectors(len(group.columns)))
+    distinct = Congruences(
+        [group.columns[places[0]] for places in classes.members], group.rhs, group.moduli, classes.upper
+    )
+    sums = search_group(distinct, budget, Progress(), most=most).collect()
+    if (count := classes.count(sums.homogeneous, budget) + classes.count(sums.inhomogeneous, budget)) > most:
+        raise TooManyError(count, "irreducible solutions", f"{most:,}", about="exactly")
+    return Irreducibles(classes.share(sums.homogeneous, budget), classes.share(sums.inhomogeneous, budget))
 
 
 def search_row(

@@ -141,6 +141,15 @@ class IntegerTableau:
         self.budget.spend(50 + 15 * len(columns) + self._cost_of(self.entries.size))
         self._fit()
 
+    def add_row(self, entries: Vectors, room: int) -> None:
+        """A binding row that stays for good."""
+        place = self._given
+        self.entries = np.insert(self.entries, place, entries, axis=0)
+        self.rooms, self.binding = np.insert(self.rooms, place, room), np.insert(self.binding, place, True)
+        self.labels.insert(place, "")
+        self._given += 1
+        self._fit()
+
     def keep_columns(self, columns: Sequence[int]) -> None:
         self.entries = self.entries[:, columns]
 

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from services.model.budget import Budget
+from services.projection.pieces.difference import GAP, outside
 from services.projection.pieces.line import as_progression, joined_intervals, progressions, window_of
 from services.projection.pieces.piece import (
     Piece,
     Residue,
-    as_piece,
     lies_within,
     pulled_back,
     restricted,
-    tidied,
+    tidy_piece,
     whole_space,
 )
 from services.projection.polyhedra.points import find_point
-from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, negated, shifted, unit
 from services.projection.polyhedra.substitution import without_equations
-from services.projection.polyhedra.system import Column, System, violated
+from services.projection.polyhedra.system import Column, System
 
 _TEST_WORK_SECONDS = 0.05
 _PASS_WORK_SECONDS = 0.1
@@ -106,9 +106,8 @@ class _Merger:
                 return
 
     def _adopt(self, piece: Piece, inside: Sequence[Piece] = ()) -> Piece:
-        system = tidied(restricted(self.space, piece), self.budget)
-        assert system is not None
-        tidy = as_piece(system, [column.real for column in self.space.columns])
+        tidy = tidy_piece(piece, self.space.columns, self.budget)
+        assert tidy is not None
         self.pieces = [
             tidy,
             *(other for other in self.pieces if other not in inside and not self._within(other, piece)),
@@ -145,7 +144,7 @@ class _Merger:
         region = restricted(self.space, piece)
         if self.space.reals:
             # Strict inequalities all leave a gap of this size, which has to be positive.
-            region = region.with_column(_GAP)
+            region = region.with_column(GAP)
             region = region.with_rows(unit(region.width - 1, region.width, -1, 1))
         with self.budget.attempt(_TEST_WORK_SECONDS):
             return self._holds(region, list(dict.fromkeys(pieces)))
@@ -153,7 +152,7 @@ class _Merger:
 
     def _holds(self, region: System, pieces: list[Piece]) -> bool:
         """Find a point of the region, subtract a piece that has it, and go on with what is left."""
-        gap = region.columns.index(_GAP) if _GAP in region.columns else None
+        gap = region.columns.index(GAP) if GAP in region.columns else None
         point = find_point(region, self.budget, gap)
         if point is None:
             return True
@@ -165,25 +164,7 @@ class _Merger:
         ):
             return False
         others = [other for other in pieces if other is not piece]
-        return all(self._holds(part, others) for part in _outside(region, piece, gap))
-
-
-_GAP = Column("gap", True, False)
-
-
-def _outside(region: System, piece: Piece, gap: int | None) -> Iterator[System]:
-    """Disjoint systems that make up the part of a region outside a piece."""
-    for row in (*piece.equations, *map(negated, piece.equations), *piece.rows):
-        form: Row = pulled_back(row, region)[0]
-        if gap is None or region.is_whole(form):
-            yield region.with_rows(violated(form))
-        else:
-            yield region.with_rows(negated((*form[:gap], 1, *form[gap + 1 :])))
-        region = region.with_rows(form)
-    for residue in piece.residues:
-        for offset in range(1, residue.modulus):
-            yield restricted(region, Piece(residues=(Residue(shifted(residue.form, offset), residue.modulus),)))
-        region = restricted(region, Piece(residues=(residue,)))
+        return all(self._holds(part, others) for part in outside(region, piece, gap))
 
 
 def _weakenings(piece: Piece) -> Iterator[Piece]:

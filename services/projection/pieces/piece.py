@@ -52,6 +52,15 @@ class Piece:
     def meeting(self, other: "Piece") -> "Piece":
         return Piece(self.rows + other.rows, self.equations + other.equations, self.residues + other.residues)
 
+    def translated(self, origin: Sequence[int]) -> "Piece":
+        """The same conditions on the distances from an origin."""
+
+        def moved(row: Row) -> Row:
+            return (*row[:-1], int(value_at(row, origin)))
+
+        residues = tuple(Residue(moved(form), modulus) for form, modulus in self.residues)
+        return Piece(tuple(map(moved, self.rows)), tuple(map(moved, self.equations)), residues)
+
     def placed(self, places: Sequence[int], width: int) -> "Piece":
         """The same conditions on the variables at `places` among more."""
 
@@ -141,6 +150,11 @@ def tidied(system: System, budget: Budget) -> System | None:
             return irredundant(current, budget)
         current = without_equations(current.with_equations(*hidden), budget)
     return None
+
+
+def tidy_piece(piece: Piece, columns: Sequence[Column], budget: Budget) -> Piece | None:
+    system = tidied(restricted(whole_space(columns), piece), budget)
+    return None if system is None else as_piece(system, [column.real for column in columns])
 
 
 def as_piece(system: System, real: Sequence[bool]) -> Piece:

@@ -41,15 +41,11 @@ class Scan:
 
 def bounding_box(system: System, columns: Sequence[int], relaxation: Polyhedron) -> Box | None:
     """The ranges of some columns, if all are integers and bounded."""
-    box = []
-    for index in columns:
-        if system.columns[index].real:
-            return None
-        low, high = relaxation.whole_range(unit(index, system.width))
-        if low is None or high is None:
-            return None
-        box.append((low, high))
-    return box
+    if any(system.columns[index].real for index in columns):
+        return None
+    ends = relaxation.whole_ranges([unit(index, system.width) for index in columns])
+    box = [(low, high) for low, high in ends if low is not None and high is not None]
+    return box if len(box) == len(ends) else None
 
 
 def _stated_box(system: System) -> Box | None:

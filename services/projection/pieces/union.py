@@ -30,7 +30,7 @@ from services.projection.polyhedra.shadows import (
 )
 from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
 from services.projection.polyhedra.substitution import reduced
-from services.projection.polyhedra.system import Image, System, hidden_equations, irredundant, violated
+from services.projection.polyhedra.system import Image, System, blocks, hidden_equations, irredundant, violated
 
 MOST_PIECES = 20_000
 
@@ -109,7 +109,7 @@ class Union:
         recent = [*self.pieces[:_PIECES_TRIED_FOR_PRUNING], *self.pieces[_PIECES_TRIED_FOR_PRUNING:][-10:]]
         if not relaxation.feasible or any(lies_within(given, relaxation, piece) for piece in recent):
             return None
-        if len(parts := _blocks(given)) > 1 or not given.kept:
+        if len(parts := blocks(given)) > 1 or not given.kept:
             self._by_blocks(given, parts)
             return None
         box = bounding_box(given, given.kept, relaxation) if self.may_scan else None
@@ -137,8 +137,7 @@ class Union:
         own = replace(system, rows=[]).on_columns(system.kept)
         combinations = [Piece()]
         for part in sorted(parts, key=lambda part: any(system.columns[index].kept for index in part)):
-            block = replace(system, rows=[row for row in system.rows if any(row[index] for index in part)])
-            block = block.on_columns(part).in_own_coordinates()
+            block = system.block(part)
             if not block.kept:
                 if find_point(block, self.budget) is None:
                     return
@@ -260,17 +259,6 @@ def _translated(system: System, origin: Sequence[int]) -> System:
 
     images = [Image(moved(form), denominator) for form, denominator in system.images]
     return replace(system, rows=[moved(row) for row in system.rows], images=images)
-
-
-def _blocks(system: System) -> list[list[int]]:
-    """The sets of columns that no row connects."""
-    parts: list[set[int]] = [{index} for index in range(system.width)]
-    for row in system.rows:
-        present = {index for index, value in enumerate(row[:-1]) if value}
-        met = [part for part in parts if not part.isdisjoint(present)]
-        if len(met) > 1:
-            parts = [*(part for part in parts if part.isdisjoint(present)), set().union(*met)]
-    return [sorted(part) for part in parts]
 
 
 def _cheapest_split(system: System, relaxation: Polyhedron) -> _Split | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import compress
 from math import gcd
 from operator import mul
 from typing import NamedTuple
@@ -111,6 +112,11 @@ class System:
         """The same system with its kept columns as the kept variables."""
         return replace(self, images=[Image(unit(index, self.width)) for index in self.kept])
 
+    def block(self, columns: Sequence[int]) -> "System":
+        """The rows of one of `blocks`, in its own coordinates."""
+        rows = [row for row in self.rows if any(row[index] for index in columns)]
+        return replace(self, rows=rows).on_columns(columns).in_own_coordinates()
+
     def image_of(self, point: Sequence[Fraction | int]) -> list[Fraction]:
         return [Fraction(value_at(form, point), denominator) for form, denominator in self.images]
 
@@ -202,9 +208,21 @@ def irredundant(system: System, budget: Budget, suspects: Iterable[Row] | None =
 
 def hidden_equations(system: System, relaxation: Polyhedron) -> list[Row]:
     """The rows that no point leaves slack."""
-    return [row for row in system.rows if relaxation.implies(negated(row), system.is_whole(row))]
+    tight = relaxation.implied([*map(negated, system.rows)], map(system.is_whole, system.rows))
+    return list(compress(system.rows, tight))
 
 
 def violated(row: Row) -> Row:
     """The integer points at which a whole row fails."""
     return shifted(negated(row), -1)
+
+
+def blocks(system: System) -> list[list[int]]:
+    """The sets of columns that no row connects."""
+    parts: list[set[int]] = [{index} for index in range(system.width)]
+    for row in system.rows:
+        present = {index for index, value in enumerate(row[:-1]) if value}
+        met = [part for part in parts if not part.isdisjoint(present)]
+        if len(met) > 1:
+            parts = [*(part for part in parts if part.isdisjoint(present)), set().union(*met)]
+    return [sorted(part) for part in parts]

@@ -16,7 +16,7 @@ from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Protocol
 
-from services.cuts.families import FAMILIES
+from services.cuts.families import USUAL
 from services.cuts.loop import CutLoop, CutOptions
 from services.cuts.rows import CutModel, CutRow
 from services.exact.rational import SparseVector
@@ -89,7 +89,7 @@ class _Search:
     def __init__(self, search: Search, writer: ProofWriter | None) -> None:
         self._search, self._writer = search, writer
         acceptable: Callable[[CutRow], bool] = (lambda _cut: True) if writer is None else writer.can_derive
-        options = CutOptions(FAMILIES if writer is None else writer.families, acceptable=acceptable, for_search=True)
+        options = CutOptions(USUAL if writer is None else writer.families, acceptable=acceptable, for_search=True)
         self._loop = CutLoop(search.problem, options, search.budget)
         self._rounds = self._loop.steps()
 

@@ -62,7 +62,7 @@ def _pivot_until_stalled(ascent: Ascent, tableau: IntegerTableau) -> None:
             ascent.search.progress.report(stage="pivots", pivots=extras["pivots"])
             if (
                 idle >= _IDLE_PIVOTS
-                or budget.work > moved_at + _IDLE_WORK_SECONDS * WORK_PER_SECOND
+                or budget.work > moved_at + min(_IDLE_WORK_SECONDS * WORK_PER_SECOND, ascent.patience)
                 or tableau.bits > longest
             ):
                 return

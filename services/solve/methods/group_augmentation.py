@@ -1,9 +1,10 @@
 """Augmentation by group relaxations.
 
-The method is Table 4.6 with section 4.6.2 of Louveaux, "Exploring Structure and Reformulations in Different Integer
-Programming Algorithms": look among the irreducible solutions of one row, modulo a small number, for a vector that
-leads to a better point, and start afresh from there. The source stops when no row gives one. We then try sums of
-irreducible solutions, and at last run its dual scheme, which may prove the point optimal or end at a better one.
+The method is Table 4.6 of Louveaux, "Exploring Structure and Reformulations in Different Integer Programming
+Algorithms": reformulate a group relaxation of an integer tableau, and pivot in a new column that improves the point.
+Where the columns would be too many to write down, they are searched implicitly and the tableau is built afresh, as in
+its section 4.6.2. The source stops when no row gives a vector. We then try sums of irreducible solutions, and at last
+run its dual scheme, which may prove the point optimal or end at a better one.
 """
 
 from contextlib import suppress
@@ -12,10 +13,17 @@ from fractions import Fraction
 from services.groups.formulations.dual_scheme import DualScheme, prepared
 from services.groups.formulations.extended_model import Style
 from services.groups.primal.augmentation import Neighbourhood, Reach
+from services.groups.primal.group_step import reformulate_by_group
+from services.groups.primal.integral_basis import compact
+from services.groups.primal.tableau import IntegerTableau
+from services.model.budget import WORK_PER_SECOND
 from services.model.problem import Constraint
 from services.solve.primal import Ascent, run_primal
 from services.solve.search import Search, SolveOptions, Verdict
 
+# With more variables, hardly any row has a reformulation that fits. One tableau gets so much work, in seconds' worth.
+_MOST_TABLEAU_VARIABLES = 60
+_TABLEAU_WORK_SECONDS = 0.5
 # Larger moduli and longer reaches find more improvements, at a cost that grows steeply with both.
 _MODULI = (5, 10, 19)
 _IN_A_ROW = Reach(length=8, steps=300_000)
@@ -34,6 +42,8 @@ def solve(search: Search, options: SolveOptions) -> Verdict:
 
 
 def _improve(ascent: Ascent) -> bool:
+    if _by_tableau(ascent):
+        return True
     neighbourhood = Neighbourhood(ascent.problem, ascent.point, ascent.search.budget)
     relaxations = [(row, modulus) for modulus in _MODULI for row in ascent.problem.constraints if len(row.terms) > 1]
     while not ascent.proved:
@@ -43,6 +53,28 @@ def _improve(ascent: Ascent) -> bool:
                 pass
         if ascent.point is before and not _augment(ascent, neighbourhood, None, 0):
             _run_dual_scheme(ascent)
+            break
+    return False
+
+
+def _by_tableau(ascent: Ascent) -> bool:
+    """Return whether the reduced costs of a tableau prove the last point optimal."""
+    problem, budget, extras = ascent.problem, ascent.search.budget, ascent.search.findings.extras
+    while not ascent.proved and len(problem.variables) <= _MOST_TABLEAU_VARIABLES:
+        before, tableau = ascent.point, IntegerTableau(problem, ascent.point, budget)
+        with budget.attempt(min(_TABLEAU_WORK_SECONDS, ascent.patience / WORK_PER_SECOND)):
+            while not ascent.proved:
+                bounds = compact(tableau)
+                if not tableau.improving:
+                    return True
+                if step := ascent.best_step(tableau):
+                    ascent.pivot(tableau, *step)
+                elif reformulate_by_group(tableau, bounds):
+                    extras["reformulations"] = extras.get("reformulations", 0) + 1
+                    ascent.bound_by(tableau)
+                else:
+                    break
+        if ascent.point is before:
             break
     return False
 
@@ -67,5 +99,5 @@ def _run_dual_scheme(ascent: Ascent) -> None:
             raise _ProvedError
 
     budget = ascent.search.budget
-    with suppress(_ProvedError), budget.attempt(_DUAL_WORK_SECONDS):
+    with suppress(_ProvedError), budget.attempt(min(_DUAL_WORK_SECONDS, ascent.patience / WORK_PER_SECOND)):
         DualScheme(prepared(ascent.problem), Style("aggregated"), budget, ascent.point, on_round).run(_DUAL_ROUNDS)

@@ -16,10 +16,6 @@ from services.solve.search import Search, SolveOptions, Verdict
 
 # With more new columns than this, a fresh tableau is the quicker one.
 _MOST_NEW_COLUMNS = 5000
-# The method gives up after this much work without a better point, for each nonzero of the model and at most.
-# A small model that has not moved by then is following an endless strip.
-_IDLE_WORK_PER_NONZERO = 50_000
-_MOST_IDLE_WORK = 15_000_000
 # The linear bound is tried after so many steps, and then each time that they have tripled.
 _FIRST_BOUND_AFTER = 8
 
@@ -44,9 +40,8 @@ def _work_on(ascent: Ascent, tableau: IntegerTableau) -> None:
     """Until the tableau is optimal, has stalled, or is better built afresh."""
     budget, extras = ascent.search.budget, ascent.search.findings.extras
     first_width, moved_at = tableau.width, budget.work
-    patience = min(_IDLE_WORK_PER_NONZERO * (ascent.problem.nonzeros + 1), _MOST_IDLE_WORK)
     steps, next_bound = 0, _FIRST_BOUND_AFTER
-    while not ascent.proved and budget.work < moved_at + patience:
+    while not ascent.proved and budget.work < moved_at + ascent.patience:
         bounds = compact(tableau)
         if not (improving := tableau.improving) or tableau.width > first_width + _MOST_NEW_COLUMNS:
             return

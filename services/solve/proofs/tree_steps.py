@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from flint import fmpq
 
-from services.cuts.families import FAMILIES
+from services.cuts.families import USUAL
 from services.cuts.rows import CutModel, CutRow
 from services.exact.rational import UNIT
 from services.solve.branch_and_cut.state import DECISION, Trail
@@ -34,7 +34,7 @@ class _Branch:
 class TreeSteps:
     """The `ProofWriter` of a search. `root` closes the whole model, once the tree has ended."""
 
-    families = tuple(name for name in FAMILIES if name not in _LIFTED)
+    families = tuple(name for name in USUAL if name not in _LIFTED)
     can_derive = staticmethod(can_derive)
 
     def __init__(self, log: ProofLog) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from services.groups.irreducibles.master_facets import master_facets
+from services.cuts.master_facets import master_facets
 
 
 @pytest.mark.parametrize(("modulus", "rhs", "count"), [(2, 1, 1), (4, 3, 2), (5, 4, 2), (6, 3, 4), (7, 6, 4)])
