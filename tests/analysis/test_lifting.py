@@ -140,10 +140,10 @@ def random_knapsack(generator, rows):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("rows", "method"), [(1, "sequential"), (1, "simultaneous"), (2, "sequential")])
+@pytest.mark.parametrize(("rows", "method"), list(itertools.product([1, 2], ["sequential", "simultaneous"])))
 def test_integer_sets_against_enumeration(rows, method):
-    statuses = set()
-    for seed in range(40):
+    statuses, joint = set(), 0
+    for seed in range(40 if rows == 1 else 24):
         generator = random.Random(seed)
         problem = random_knapsack(generator, rows)
         points, fixed = oracle.integer_points(problem), {"x3": generator.randint(0, 1), "x4": generator.randint(0, 1)}
@@ -162,7 +162,22 @@ def test_integer_sets_against_enumeration(rows, method):
                 assert any(sum(value * point[name] for name, value in row.terms.items()) == row.rhs for point in moved)
         if rows == 1:
             check_function(problem, terms, rhs, fixed, result["lifting_function"])
-    assert "lifted" in statuses
+        elif result["joint_function"]:
+            check_joint_function(problem, terms, rhs, fixed, result["joint_function"])
+            joint += result["method"] == method and result["status"] == "lifted"
+    assert "lifted" in statuses and (rows == 1 or joint > 5)
+
+
+def check_joint_function(problem, terms, rhs, fixed, function):
+    def value(form, point):
+        return Fraction(form["constant"]) + sum(factor * point[name] for name, factor in numbers(form["terms"]).items())
+
+    points = oracle.integer_points(problem)
+    for lifted in oracle.box(problem, list(fixed)):
+        slacks = [rhs - sum(v * at[n] for n, v in terms.items()) for at in points if lifted.items() <= at.items()]
+        place = {name: value(form, lifted) for name, form in function["arguments"].items()}
+        cells = [one for one in function["pieces"] if all(oracle.holds(as_row(c), place) for c in one["constraints"])]
+        assert min((value(one["value"], place) for one in cells), default=None) == min(slacks, default=None)
 
 
 def check_function(problem, terms, rhs, fixed, function):

@@ -87,6 +87,7 @@ CASES = {
     "chvatal-gomory": lambda generator: knapsack_case(generator, top=4),
     "gomory": flow_case,
     "lift-and-project": flow_case,
+    "corner": lambda generator: knapsack_case(generator, top=4, continuous=generator.random() < 0.5),
     "reduce-and-split": lambda generator: knapsack_case(generator, rows=3, top=4),
 }
 

@@ -25,12 +25,12 @@ def test_the_cuts_of_the_paper_are_listed_and_never_added():
 
 @pytest.mark.slow
 def test_no_point_of_a_scenario_is_cut_off():
-    listed = conditional = 0
-    for seed in range(250):
+    listed = conditional = deeper = 0
+    for seed in range(150):
         generator = random.Random(seed)
         problem = oracle.random_problem(generator, size=3)
         point = {name: str(Fraction(generator.randint(-4, 12), 4)) for name in problem.variables}
-        result = run("cuts", problem, families=["congruence"], point=point)
+        result = run("cuts", problem, families=["congruence"], point=point, rank=1 + seed % 3)
         assert checked("cuts", problem, result).wrong == []
         points = oracle.integer_points(problem)
         for cut in result["scenario_cuts"]:
@@ -38,7 +38,8 @@ def test_no_point_of_a_scenario_is_cut_off():
             assert all(oracle.holds(row, at) for at in points if all(oracle.holds(part, at) for part in scenario))
             assert not oracle.holds(row, {name: Fraction(value) for name, value in point.items()})
             listed, conditional = listed + 1, conditional + (not all(oracle.holds(row, at) for at in points))
-    assert listed > conditional > 100
+            deeper += cut["rank"] > 1
+    assert listed > conditional > 100 and deeper > 50
 
 
 def test_a_changed_scenario_or_cut_is_rejected():
@@ -51,3 +52,15 @@ def test_a_changed_scenario_or_cut_is_rejected():
             forged = copy.deepcopy(result)
             forged["scenario_cuts"][index].update(change)
             assert checked("cuts", problem, forged).wrong
+
+
+def test_a_cut_of_rank_two_rests_on_its_parent():
+    problem = paper_model()
+    result = run("cuts", problem, families=["congruence"], rank=2)
+    assert checked("cuts", problem, result).wrong == []
+    place = [cut["rank"] for cut in result["scenario_cuts"]].index(2)
+    for change in ({"rank": 1}, {"scenario": []}):
+        forged = copy.deepcopy(result)
+        forged["scenario_cuts"][place].update(change)
+        assert checked("cuts", problem, forged).wrong
+    assert checked("cuts", problem, result | {"scenario_cuts": result["scenario_cuts"][place:]}).wrong

@@ -22,6 +22,7 @@ from services.model.problem import Problem, Variable
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.cuts.jobs import checked, numbers, outcome, run
+from tests.cuts.test_families import knapsack_case
 from tests.groups.models import congruences, random_group, solutions
 from tests.support import data, oracle, peers
 from tests.support.checking import forgeries
@@ -160,6 +161,23 @@ def test_theorem_4_1_and_proposition_4_8(method, bounded):
             costs = [generator.randint(-9 * bounded, 9) for _ in problem.variables]
             best = min(sum(c * x for c, x in zip(costs, point, strict=True)) for point in points)
             assert linear_least(new, dict(zip(problem.variables, costs, strict=True))).value == best, seed
+
+
+@pytest.mark.slow
+def test_gub_rows_keep_every_point_and_tighten_the_relaxation():
+    added = tighter = 0
+    for seed in range(25):
+        generator = random.Random(seed)
+        problem, points = knapsack_case(generator)
+        result, new = extended(problem, "disaggregated", rounds=1)
+        names = [name for one in result["relaxations"] for name in one["exclusive"]] if points else []
+        if names:
+            assert all(extends(new, point) for point in points)
+            without = replace(new, constraints=[row for row in new.constraints if row.name not in names])
+            costs = dict.fromkeys(next(row for row in new.constraints if row.name == names[0]).terms, -1)
+            tighter += linear_least(without, costs).value < linear_least(new, costs).value
+            added += 1
+    assert added > 10 and tighter > 3
 
 
 def random_choice(generator, problem):

@@ -156,6 +156,21 @@ def test_congruences_against_the_definition(method):
         assert run("irreducibles", congruences(*data), method=method, counts_only=True)["counts"] == result["counts"]
 
 
+def test_knapsack_master_solutions_against_the_definition():
+    cases = (random_group(random.Random(seed), bounded=seed % 3 > 0) for seed in range(80))
+    for rows, rhs, moduli, upper in (case for case in cases if len(case[0]) == 1 and case[2][0] < 10):
+        homogeneous = least(filter(any, solutions(rows, [0], moduli, upper)))
+        result = irreducibles(congruences(rows, rhs, moduli, upper), method="knapsack-master")
+        assert both(result) == (homogeneous, least(solutions(rows, rhs, moduli, upper)))
+
+
+def test_table_4_1_from_the_knapsack_master():
+    case = example("group-table-4-1")
+    result = irreducibles(congruences([case["input"]["residues"]], [1], [11]), method="knapsack-master")
+    assert result["method"] == "knapsack-master"
+    assert {kind: len(result[kind]) for kind in ("homogeneous", "inhomogeneous")} == case["expected"]["disaggregated"]
+
+
 def test_the_walk_agrees_with_the_other_methods_on_larger_groups():
     for seed in range(25):
         generator = random.Random(seed)

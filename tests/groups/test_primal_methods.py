@@ -2,21 +2,23 @@
 
 import random
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations_with_replacement, pairwise
 
 import pytest
 
 from services.contracts.problem import read_problem
 from services.contracts.sample_models import HIKER
+from services.groups.primal.group_step import extend_tableau
 from services.groups.primal.integral_basis import linear_bounds, row_irreducibles
 from services.groups.primal.tableau import IntegerTableau
-from services.model.budget import Budget
+from services.model.budget import WORK_PER_SECOND, Budget
 from services.model.errors import InputError
 from services.model.problem import Variable
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
 from tests.cuts.jobs import numbers, run
 from tests.cuts.test_families import knapsack_case
+from tests.projection.models import paper_model
 from tests.support import data, oracle
 from tests.support.data import example
 
@@ -69,6 +71,45 @@ def test_integral_basis_tableaux():
     assert vectors.tolist() == sorted(expected["kept_under_lp_bounds"])
     tableau.replace_columns(order, vectors)
     assert (tableau.improving, tableau.point()) == ([], {"x1": 3, "x2": 2})
+
+
+def points_of(tableau, reach):
+    """The model's points that the tableau gives for nonbasic values with a sum of at most `reach`."""
+    found = set()
+    for count in range(reach + 1):
+        for columns in combinations_with_replacement(range(tableau.width), count):
+            rooms = tableau.rooms - tableau.entries[:, list(columns)].sum(axis=1)
+            if (rooms[tableau.binding] >= 0).all():
+                found.add(tuple(int(rooms[tableau.labels.index(name)]) for name in ("x1", "x2")))
+    return found
+
+
+@pytest.mark.parametrize("modulus", [2, 3])
+def test_a_reformulated_tableau_has_the_same_points(modulus):
+    expected = {tuple(point.values()) for point in oracle.integer_points(read_problem(HIKER).problem, reach=9)}
+    for label in ("weight", "volume"):
+        tableau = hiker_tableau()
+        extend_tableau(tableau, tableau.labels.index(label), modulus, [None, None])
+        assert points_of(tableau, 5) == expected and tableau.point() == {"x1": 0, "x2": 0}
+
+
+@pytest.mark.slow
+def test_group_augmentation_pivots_reformulated_columns_in():
+    reformulated = 0
+    for seed in range(12):
+        problem, points = knapsack_case(random.Random(seed), top=4)
+        if points:
+            answer = solve(problem, SolveOptions("group-augmentation", start=numbers(points[0])), explain=False)
+            assert (answer.status, answer.objective) == ("optimal", oracle.optimum(problem))
+            reformulated += "reformulations" in answer.extras
+    assert reformulated > 3
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stall_on_three_variables_is_seen_at_once(method):
+    answer = solve(paper_model("cone-example"), SolveOptions(method), budget := Budget(), explain=False)
+    assert answer.objective >= 65 >= answer.bound and budget.work < 1.5 * WORK_PER_SECOND
+    assert answer.status == "optimal" or "stalled" in " ".join(answer.warnings)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -38,7 +38,8 @@ def test_latex_escapes_names():
 
 def test_a_model_too_large_to_start_on_is_its_own_partial_projection():
     problem = Problem({f"x{index}": Variable() for index in range(1500)})
-    result = run_job("project", problem, keep=["x0"])
+    assert run_job("project", problem, keep=["x0"])["text"] == "x0 >= 0"
+    result = run_job("project", problem, keep=["x0"], method="elimination")
     assert (result["stopped_by"], result["status"], result["pieces"]) == ("size", "unknown", None)
     assert len(result["remaining"]) == 1499
 
@@ -47,6 +48,9 @@ def test_a_model_too_large_to_start_on_is_its_own_partial_projection():
     ("options", "message"),
     [
         ({"keep": ["T"]}, "did you mean 't'"),
+        ({}, "options.keep: is required"),
+        ({"keep": ["t"], "method": "hull"}, "eliminates only continuous variables"),
+        ({"keep": ["t"], "count": True, "form": "auxiliary"}, "only with form 'pieces'"),
         ({"keep": ["t", "t"]}, "listed twice"),
         ({"keep": ["t"], "order": ["t"]}, "is kept"),
         ({"keep": ["t"], "textbook": True}, "only with form 'auxiliary'"),

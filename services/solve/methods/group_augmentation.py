@@ -24,6 +24,8 @@ from services.solve.search import Search, SolveOptions, Verdict
 # With more variables, hardly any row has a reformulation that fits. One tableau gets so much work, in seconds' worth.
 _MOST_TABLEAU_VARIABLES = 60
 _TABLEAU_WORK_SECONDS = 0.5
+# Each reformulation widens the tableau. After so many without a better point, a search in a fresh one is quicker.
+_MOST_IDLE_REFORMULATIONS = 4
 # Larger moduli and longer reaches find more improvements, at a cost that grows steeply with both.
 _MODULI = (5, 10, 19)
 _IN_A_ROW = Reach(length=8, steps=300_000)
@@ -61,7 +63,7 @@ def _by_tableau(ascent: Ascent) -> bool:
     """Return whether the reduced costs of a tableau prove the last point optimal."""
     problem, budget, extras = ascent.problem, ascent.search.budget, ascent.search.findings.extras
     while not ascent.proved and len(problem.variables) <= _MOST_TABLEAU_VARIABLES:
-        before, tableau = ascent.point, IntegerTableau(problem, ascent.point, budget)
+        before, tableau, idle = ascent.point, IntegerTableau(problem, ascent.point, budget), 0
         with budget.attempt(min(_TABLEAU_WORK_SECONDS, ascent.patience / WORK_PER_SECOND)):
             while not ascent.proved:
                 bounds = compact(tableau)
@@ -69,7 +71,8 @@ def _by_tableau(ascent: Ascent) -> bool:
                     return True
                 if step := ascent.best_step(tableau):
                     ascent.pivot(tableau, *step)
-                elif reformulate_by_group(tableau, bounds):
+                    idle = 0
+                elif (idle := idle + 1) <= _MOST_IDLE_REFORMULATIONS and reformulate_by_group(tableau, bounds):
                     extras["reformulations"] = extras.get("reformulations", 0) + 1
                     ascent.bound_by(tableau)
                 else:
