@@ -4,6 +4,7 @@ import gc
 import pkgutil
 from importlib import import_module
 
+from services.analysis.projection import spreading_points
 from services.contracts.contract import contracts
 from services.cuts import loop
 from services.groups.irreducibles import kernels
@@ -12,6 +13,7 @@ from services.handlers import find_handler
 from services.jobs.freezing import build
 from services.lattice.enumeration import tree
 from services.projection.polyhedra import simplex
+from services.relaxation import dense_primal
 from services.solve import methods
 from services.solve.branch_and_cut import search as branch_and_cut
 
@@ -24,7 +26,7 @@ def preload() -> None:
         find_handler(kind)
     for module in pkgutil.iter_modules(methods.__path__):
         import_module(f"{methods.__name__}.{module.name}")
-    for compiled in (tree, loop, branch_and_cut, kernels, augmentation, simplex):
+    for compiled in (tree, loop, branch_and_cut, kernels, augmentation, simplex, dense_primal, spreading_points):
         compiled.warm_up()
     build()
     gc.set_threshold(_COLLECTION_THRESHOLD)

@@ -25,7 +25,6 @@ from services.projection.polyhedra.hull import Generator, Hull
 from services.projection.polyhedra.simplex import Row, negated
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import from_problem
-from services.relaxation.warm_start import solve_linear
 
 # Each cell of the box takes a few dozen bytes while the set is described.
 _MOST_CELLS = 2_000_000
@@ -45,7 +44,7 @@ class ByScan(OracleMethod):
 
     def run(self, budget: Budget) -> list[Piece] | None:
         self.outline(budget)
-        if not self._find_box(budget):
+        if not self._find_box():
             return None
         flood = Flood(self.problem, self.keep, self.inside, budget)
         hull = Hull(len(self.keep), budget)
@@ -65,13 +64,12 @@ class ByScan(OracleMethod):
     def outer(self) -> Piece:
         return super().outer().meeting(self._in_values(Piece(tuple(self._valid)).meeting(self._lattice), -1))
 
-    def _find_box(self, budget: Budget) -> bool:
-        relaxed, ends = self.problem.relaxed(), []
-        for name in self.keep:
-            low, high = (solve_linear(replace(relaxed, objective={name: sign}), budget).value for sign in (ONE, -ONE))
-            if low is None or high is None:
+    def _find_box(self) -> bool:
+        ends = []
+        for one in map(self.problem.variables.__getitem__, self.keep):
+            if one.lower is None or one.upper is None:
                 return False
-            ends.append((math.ceil(low), max(math.floor(-high) - math.ceil(low) + 1, 0)))
+            ends.append((math.ceil(one.lower), max(math.floor(one.upper) - math.ceil(one.lower) + 1, 0)))
         if math.prod(size for _, size in ends) > _MOST_CELLS:
             return False
         self.origin, self.inside = [low for low, _ in ends], np.zeros([size for _, size in ends], bool)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cmp_to_key, partial
 
 from services.exact.integer import primitive
 from services.model.budget import Budget
@@ -19,7 +19,7 @@ from services.relaxation.support import SupportProgram, Vertex
 # So many of the first supporting planes make up the outer approximation. The hull grows evenly on all sides.
 _MOST_OUTER_ROWS = 500
 # A certificate that holds more numbers than this would take longer to send than to find.
-_MOST_CERTIFICATE_NUMBERS = 500_000
+_MOST_CERTIFICATE_NUMBERS = 200_000
 
 
 class LinearHull:
@@ -46,7 +46,7 @@ class LinearHull:
 
     def vertices(self) -> list[Generator]:
         """In lexicographic order, except that those of a polygon go round it anticlockwise from the first."""
-        first, *others = sorted(self.hull.vertices(), key=lambda one: [Fraction(value, one[-1]) for value in one])
+        first, *others = sorted(self.hull.vertices(), key=cmp_to_key(_compared))
         if len(self.keep) == 2:
             others.sort(key=lambda one: _slope(first, one))
         return [first, *others]
@@ -56,7 +56,8 @@ class LinearHull:
         witnesses, facets, size = [], [], 0
         for vertex in vertices:
             witnesses.append({name: value for name, value in self.witness(vertex).items() if value})
-            if (size := size + 2 * len(witnesses[-1])) > _MOST_CERTIFICATE_NUMBERS:
+            size += len(witnesses[-1])
+            if size / len(witnesses) * (len(vertices) + len(rows)) > _MOST_CERTIFICATE_NUMBERS:
                 return None
         for row in rows:
             form = whole_multiple([*(row.terms.get(name, ZERO) for name in self.keep), -row.rhs])
@@ -68,27 +69,19 @@ class LinearHull:
 
     def _beyond(self, form: Row, near: Sequence[Generator]) -> Generator | None:
         program, direction = self._program, form[:-1]
-        known = [source for one in near[::-1] if isinstance(source := self._sources.get(one), Vertex)]
-        if any(self._is_proved(form, vertex) for vertex in known):
-            return None
-        vertex = program.good_vertex(direction, known[0] if known else None)
+        known = (source for one in near[::-1] if isinstance(source := self._sources.get(one), Vertex))
+        vertex = program.good_vertex(direction, next(known, None))
         if vertex is not None:
             found = tuple(primitive([*(vertex.numerators[place] for place in program.kept), vertex.denominator]))
             if height(form, found) < 0:
                 self._sources[found] = vertex
-                if len(self.outer) < _MOST_OUTER_ROWS and program.optimal_weights(direction, vertex):
+                if len(self.outer) < _MOST_OUTER_ROWS and program.is_optimal(direction, vertex):
                     self._note_support(form, found)
                 return found
-            if self._is_proved(form, vertex):
+            if program.is_optimal(direction, vertex):
+                self._note_valid(form, partial(program.multipliers, direction, vertex))
                 return None
         return self._beyond_exactly(form, vertex)
-
-    def _is_proved(self, form: Row, vertex: Vertex) -> bool:
-        """Whether a vertex at which the form is not negative shows that it is nowhere."""
-        weights = self._program.optimal_weights(form[:-1], vertex)
-        if weights is not None:
-            self._note_valid(form, partial(self._program.multipliers, weights))
-        return weights is not None
 
     def _beyond_exactly(self, form: Row, near: Vertex | None) -> Generator | None:
         solution = self._program.minimise(form[:-1], near)
@@ -114,6 +107,10 @@ class LinearHull:
     def _note_outer(self, row: Row) -> None:
         if any(row[:-1]) and len(self.outer) < _MOST_OUTER_ROWS:
             self.outer[tuple(primitive(row))] = None
+
+
+def _compared(first: Generator, second: Generator) -> int:
+    return next(filter(None, (a * second[-1] - b * first[-1] for a, b in zip(first, second, strict=True))), 0)
 
 
 def _slope(start: Generator, end: Generator) -> Fraction | float:

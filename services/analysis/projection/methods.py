@@ -1,12 +1,17 @@
 """The methods of projection that ask a solver for points, and keep approximations of the set as they go."""
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 from services.analysis.projection.linear_hull import LinearHull
 from services.model.budget import Budget
+from services.model.numbers import ONE
 from services.model.problem import Point, Problem
 from services.projection.pieces.piece import Piece, tidy_piece
 from services.projection.polyhedra.system import Column
+from services.relaxation.warm_start import solve_linear
 
 # The hull of a mixed model's relaxation is only a first outer approximation, and gets this many seconds' worth of work.
 _OUTLINE_WORK_SECONDS = 0.5
@@ -36,9 +41,18 @@ class OracleMethod:
         return Piece(() if self.relaxation is None else tuple(self.relaxation.outer))
 
     def outline(self, budget: Budget) -> None:
+        """Approximate the set from outside, and give the kept variables whole bounds, which speed every later solve."""
         self.relaxation = LinearHull(self.problem, self.keep, budget)
         with budget.attempt(_OUTLINE_WORK_SECONDS):
             self.relaxation.complete()
+        relaxed = self.problem.relaxed()
+        for name in self.keep:
+            low, high = (solve_linear(replace(relaxed, objective={name: sign}), budget).value for sign in (ONE, -ONE))
+            own = self.problem.variables[name]
+            lowers = [end for end in (own.lower, low and Fraction(math.floor(low))) if end is not None]
+            uppers = [end for end in (own.upper, high and Fraction(math.ceil(-high))) if end is not None]
+            lower, upper = max(lowers, default=None), min(uppers, default=None)
+            self.problem = self.problem.with_variables({name: replace(own, lower=lower, upper=upper)})
 
     def with_integers(self, hull: Piece | None, budget: Budget) -> list[Piece]:
         """A hull as a piece, in which the kept integers are whole. None of its points may then be left."""

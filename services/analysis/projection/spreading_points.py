@@ -6,17 +6,21 @@ from fractions import Fraction
 
 import numpy as np
 
+from services.backends.highs_basis import Floats
+from services.compiled.kernels import kernel
 from services.exact.integer import primitive
 from services.exact.rational import cleared
 from services.model.budget import Budget
-from services.model.problem import Point, Problem, Terms, evaluate
+from services.model.numbers import ONE
+from services.model.problem import Point, Problem, Terms, Variable, evaluate
 from services.projection.pieces.propagation import Points
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import from_problem
 
 # Sums of two moves are tried up to this many. More would find a few more points, at a higher cost for each.
 _MOST_MOVES = 4_000
-_BATCH_ENTRIES = 2_000_000
+# One call of the kernel tries so many moves, and then the budget is looked at.
+_BATCH_MOVES = 20_000_000
 # Slacks are cut off here and larger moves are left out, so that no sum overflows. That only hides points.
 _LARGEST_SLACK, _LARGEST_STEP = 2**60, 2**30
 
@@ -39,6 +43,7 @@ class Flood:
         first, second = (ends[:_MOST_MOVES] for ends in np.triu_indices(min(len(single), _MOST_MOVES), 1))
         self._moves = [moves[moves[:, : len(keep)].any(axis=1)] for moves in (single, single[first] + single[second])]
         self._reach = np.abs(single[:, len(keep) :]).max(axis=0, initial=1)
+        self._roominess, self._ways = np.zeros(inside.size), np.zeros((inside.size, 3), np.int64)
 
     def spread(self, point: Point, cell: Sequence[int]) -> None:
         """Mark the point's cell, and all that a chain of moves through new cells reaches."""
@@ -49,25 +54,53 @@ class Flood:
             reached = [fresh]
             while len(fresh := self._step(fresh, self._moves[0])):
                 reached.append(fresh)
-            fresh = self._step(np.concatenate(reached), self._moves[1])
+            states = np.concatenate(reached)
+            batches = np.array_split(states, 1 + len(states) * len(self._moves[1]) // _BATCH_MOVES)
+            fresh = np.concatenate([self._step(batch, self._moves[1]) for batch in batches])
 
     def _step(self, states: Points, moves: Points) -> Points:
         """A state is a cell and the slack of each inequality. Of those that reach a new cell, the roomiest stays."""
-        count, found = self.inside.ndim, [states[:0]]
-        size = max(1, _BATCH_ENTRIES // max(moves.size, 1))
-        for batch in (states[start : start + size] for start in range(0, len(states), size)):
-            cells = batch[:, None, :count] + moves[:, :count]
-            is_new = np.asarray(((cells >= 0) & (cells < self.inside.shape)).all(axis=2))
-            is_new[is_new] = ~self.inside[tuple(cells[is_new].T)]
-            origins, taken = np.nonzero(is_new)
-            moved = batch[origins] + moves[taken]
-            self.budget.spend(60 + is_new.size / 30 + moved.size / 200)
-            moved = moved[(moved[:, count:] >= 0).all(axis=1)]
-            moved = moved[np.argsort(-np.log1p(moved[:, count:] / self._reach).sum(axis=1), kind="stable")]
-            moved = moved[np.unique(np.ravel_multi_index(tuple(moved[:, :count].T), self.inside.shape), True)[1]]
-            self.inside[tuple(moved[:, :count].T)] = True
-            found.append(moved)
-        return np.concatenate(found)
+        shape = np.array(self.inside.shape)
+        count, tried = _reach(states, moves, shape, self.inside.reshape(-1), self._reach, self._roominess, self._ways)
+        self.budget.spend(20 + len(states) * len(moves) / 300 + tried / 30 + count)
+        cells = self._ways[:count, 0]
+        self.inside.reshape(-1)[cells], self._roominess[cells] = True, 0.0
+        moved: Points = states[self._ways[cells, 1]] + moves[self._ways[cells, 2]]
+        return moved
+
+
+@kernel
+def _reach(
+    states: Points, moves: Points, shape: Points, inside: Points, reach: Points, roominess: Floats, ways: Points
+) -> tuple[int, int]:
+    """The first column of `ways` lists the new cells. The others have each cell's best state and move."""
+    count = tried = 0
+    for origin in range(len(states)):
+        for move in range(len(moves)):
+            cell = 0
+            for axis in range(len(shape)):
+                place = states[origin, axis] + moves[move, axis]
+                cell = cell * shape[axis] + place if cell >= 0 and 0 <= place < shape[axis] else -1
+            if cell < 0 or inside[cell]:
+                continue
+            room, tried = 1.0, tried + 1
+            for side in range(len(reach)):
+                slack = states[origin, len(shape) + side] + moves[move, len(shape) + side]
+                if slack < 0:
+                    room = 0.0
+                    break
+                room += slack / (slack + reach[side])
+            if room > roominess[cell]:
+                if not roominess[cell]:
+                    ways[count, 0], count = cell, count + 1
+                roominess[cell], ways[cell, 1], ways[cell, 2] = room, origin, move
+    return count, tried
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from the cache."""
+    problem = Problem({"x": Variable(upper=ONE)})
+    Flood(problem, ["x"], np.zeros(2, bool), Budget()).spread({"x": ONE}, [1])
 
 
 def _inequalities(problem: Problem) -> list[tuple[Terms, Fraction]]:

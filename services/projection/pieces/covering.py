@@ -80,15 +80,16 @@ def _with_edges(normals: Points, points: Points) -> Points:
 
 
 def _hole_free_core(points: Points, holes: Points, normals: Points, budget: Budget) -> Points:
-    heights, depths = points @ normals.T, holes @ normals.T
-    while len(depths := depths[(depths >= heights.min(axis=0)).all(axis=1)]):
-        budget.spend(100 + len(normals) * (3 + (len(heights) + len(depths)) / 15))
-        ordered = np.sort(heights.T, axis=1)
-        losses = np.array([line.searchsorted(depth, "right") for line, depth in zip(ordered, depths.T, strict=True)])
+    heights, depths = normals @ points.T, holes @ normals.T
+    heights = heights.astype(np.int32) if np.abs(heights).max() < 2**31 else heights
+    while len(depths := depths[(depths >= heights.min(axis=1)).all(axis=1)]):
+        budget.spend(100 + len(normals) * (3 + (len(points) + len(depths)) / 60))
+        lines = zip(heights, depths.T, depths.max(axis=0).tolist(), strict=True)
+        losses = np.array([np.sort(line[line <= top]).searchsorted(depth, "right") for line, depth, top in lines])
         hole = losses.min(axis=0).argmax()
         normal = losses[:, hole].argmin()
-        stays = heights[:, normal] > depths[hole, normal]
-        points, heights = points[stays], heights[stays]
+        stays = heights[normal] > depths[hole, normal]
+        points, heights = points[stays], heights.compress(stays, axis=1)
     return points
 
 
