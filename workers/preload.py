@@ -12,6 +12,7 @@ from services.groups.primal import augmentation
 from services.handlers import find_handler
 from services.jobs.freezing import build
 from services.lattice.enumeration import tree
+from services.projection.pieces import nest
 from services.projection.polyhedra import simplex
 from services.relaxation import dense_primal
 from services.solve import methods
@@ -26,7 +27,7 @@ def preload() -> None:
         find_handler(kind)
     for module in pkgutil.iter_modules(methods.__path__):
         import_module(f"{methods.__name__}.{module.name}")
-    for compiled in (tree, loop, branch_and_cut, kernels, augmentation, simplex, dense_primal, spreading_points):
+    for compiled in (tree, loop, branch_and_cut, kernels, augmentation, simplex, nest, dense_primal, spreading_points):
         compiled.warm_up()
     build()
     gc.set_threshold(_COLLECTION_THRESHOLD)

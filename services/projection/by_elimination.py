@@ -1,6 +1,7 @@
 """Projecting by elimination, into pieces or into the auxiliary form."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from services.model.budget import Budget
 from services.model.caching import cached_property
@@ -9,7 +10,7 @@ from services.projection.answer import Projection, ProjectOptions, TraceStep
 from services.projection.pieces.merging import simplified
 from services.projection.pieces.piece import Piece, as_piece, restricted
 from services.projection.pieces.union import Union
-from services.projection.polyhedra.points import find_point
+from services.projection.polyhedra.points import find_point, parametrised
 from services.projection.polyhedra.shadows import after_exact_steps
 from services.projection.polyhedra.substitution import reduced
 from services.projection.polyhedra.system import System, from_problem, irredundant
@@ -40,6 +41,7 @@ class Elimination:
         self.real = [not problem.variables[name].integer for name in self.keep]
         self.found: Sequence[Piece] = ()
         self.is_whole = False
+        self._parametrised: System | None = None
         self._reached: System | Generalised | None = None
 
     @cached_property
@@ -86,11 +88,12 @@ class Elimination:
         return self.problem if reached is None else self._as_problem(reached), []
 
     def point_in(self, piece: Piece, budget: Budget) -> Point | None:
-        point = find_point(restricted(self.system, piece), budget)
-        if point is None:
+        solved = self._parametrised = self._parametrised or parametrised(self.system, budget)
+        if solved is None or (point := find_point(restricted(solved, piece), budget)) is None:
             return None
-        values = dict(zip((column.name for column in self.system.columns), point, strict=False))
-        return {name: values[name] for name in self.problem.variables}
+        values = zip(self.system.columns, solved.image_of(point[: solved.width]), strict=True)
+        by_name = {column.name: value for column, value in values}
+        return {name: Fraction(by_name[name]) for name in self.problem.variables}
 
     def _presolved(self, budget: Budget) -> Problem:
         """The model after the steps that need no auxiliary, in a basis with small coefficients."""

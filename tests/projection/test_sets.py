@@ -228,3 +228,16 @@ def test_a_stopped_job_has_the_exact_projection_so_far(form):
         assert found.is_equal(expected)
         remaining.add(len(answer.remaining))
     assert len(remaining) > 1
+
+
+def test_a_nest_of_loops_in_long_integers():
+    size = 10**20
+    problem = model(
+        {"t": (0, 30), "a": (0, 9), "b": (0, 9)},
+        ({"t": size, "a": -7 * size - 1, "b": -11 * size - 3}, "<=", 0),
+        ({"t": size + 1, "a": -7 * size, "b": -11 * size + 5}, ">=", 0),
+    )
+    answer = project(problem, ProjectOptions(["t"], method="elimination", trace=True))
+    assert any("tested each" in step.action for step in answer.trace)
+    expected = {point["t"] for point in oracle.integer_points(problem)}
+    assert {total for total in range(31) if in_pieces(answer, {"t": total})} == expected

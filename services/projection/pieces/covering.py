@@ -7,6 +7,7 @@ to which, in the plane, the true edges are added.
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import cache
 from math import gcd
 
 import numpy as np
@@ -38,17 +39,24 @@ def cover(scan: Scan, budget: Budget) -> Iterator[list[Row]]:
 
 def _normals(dimension: int, given: Sequence[Row]) -> Points:
     """Primitive directions, the simplest first, each with its opposite."""
+    directions = sorted({_primitive(row[:-1]) for row in given}, key=_simplicity)[:_MOST_GIVEN_NORMALS]
+    usable = {normal for normal in directions if 0 < max(map(abs, normal)) <= _LARGEST_ENTRY}
+    usual, table = _usual_normals(dimension)
+    others = sorted({*usable, *map(negated, usable)} - usual, key=_simplicity)
+    return np.concatenate([table, others]) if others else table
+
+
+@cache
+def _usual_normals(dimension: int) -> tuple[set[Row], Points]:
     axes = [tuple(int(index == other) for other in range(dimension)) for index in range(dimension)]
-    found = set(axes)
+    found = {*axes, (1,) * dimension}
     if dimension == 2:
         found.update(itertools.product(range(-_PLANE_REACH, _PLANE_REACH + 1), repeat=2))
     elif dimension <= _MOST_PAIRED_DIMENSIONS:
         for first, second in itertools.combinations(axes, 2):
             found.update(tuple(a + sign * b for a, b in zip(first, second, strict=True)) for sign in (1, -1))
-    found.add((1,) * dimension)
-    found.update(sorted({_primitive(row[:-1]) for row in given}, key=_simplicity)[:_MOST_GIVEN_NORMALS])
-    usable = {_primitive(normal) for normal in found if 0 < max(map(abs, normal)) <= _LARGEST_ENTRY}
-    return np.array(sorted(usable | {negated(normal) for normal in usable}, key=_simplicity))
+    usual = {_primitive(side) for normal in found if any(normal) for side in (normal, negated(normal))}
+    return usual, np.array(sorted(usual, key=_simplicity))
 
 
 def _primitive(vector: Sequence[int]) -> Row:

@@ -1,7 +1,6 @@
 """Sets of values of one variable, as few intervals and arithmetic progressions."""
 
 import heapq
-import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import gcd, lcm
@@ -137,26 +136,34 @@ def progressions(window: Window, budget: Budget, hints: Sequence[int] = ()) -> l
 
 def _largest_first(members: Points, left: Points, usual: set[int], budget: Budget) -> Iterator[tuple[int, int]]:
     """A member and the step of each progression, by how many of the points `left` it adds."""
-    inside, places = set(np.flatnonzero(members).tolist()), np.flatnonzero(left).tolist()
-    candidates = []
-    seen: set[tuple[int, int]] = set()
-    for number, place in enumerate(places):
-        steps = usual | {other - place for other in places[number + 1 : number + _NEIGHBOURS_TRIED]}
-        budget.spend(2 * len(steps))
-        for step in (step for step in steps if (place, step) not in seen):
-            run = list(itertools.takewhile(inside.__contains__, itertools.count(place, step)))
-            seen.update((member, step) for member in run)
-            if step == 1 or len(run) + (place - step in inside) > 2:
-                candidates.append((-len(run), step, place, run))
+    inside, places = _as_bits(members), np.flatnonzero(left).tolist()
+    steps = usual | {
+        other - place for at, place in enumerate(places) for other in places[at + 1 : at + _NEIGHBOURS_TRIED]
+    }
+    wanted, candidates = _as_bits(left), []
+    for step in steps:
+        starts = inside & ~(inside << step) & (inside if step == 1 else inside >> step & inside >> 2 * step)
+        budget.spend(2 + 3 * starts.bit_count())
+        while starts:
+            run = first = starts & -starts
+            starts, stride = starts ^ first, step
+            while (longer := run | run << stride) & ~inside == 0:
+                run, stride = longer, 2 * stride
+            while (stride := stride // 2) >= step:
+                run = longer if (longer := run | run << stride) & ~inside == 0 else run
+            candidates.append((-(run & wanted).bit_count(), step, first.bit_length() - 1, run))
     heapq.heapify(candidates)
-    wanted = set(places)
     while wanted:
         expected, step, place, run = heapq.heappop(candidates)
-        if (gain := len(wanted.intersection(run))) == -expected:
-            wanted.difference_update(run)
+        if (gain := (run & wanted).bit_count()) == -expected:
+            wanted &= ~run
             yield place, step
         elif gain:
             heapq.heappush(candidates, (-gain, step, place, run))
+
+
+def _as_bits(flags: Points) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def _repeats(tail: Points, place: int, step: int) -> bool:
@@ -193,6 +200,8 @@ def cover_points(values: Points, budget: Budget, hints: Sequence[int] = ()) -> l
     if not len(values):
         return []
     spacing = int(np.gcd.reduce(values - values[0])) or 1
+    if len(values) > 2 and values[-1] - values[0] == spacing * (len(values) - 1):
+        return [Progression(int(values[0]), int(values[-1]), int(values[0]), spacing)]
     members = np.zeros(int(values[-1] - values[0]) // spacing + 5, bool)
     members[(values - values[0]) // spacing + 2] = True
     return progressions(Window(int(values[0]) - 2 * spacing, spacing, 1, members), budget, hints)

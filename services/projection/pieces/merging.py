@@ -18,7 +18,7 @@ from services.projection.pieces.piece import (
     whole_space,
 )
 from services.projection.polyhedra.points import find_point
-from services.projection.polyhedra.simplex import Polyhedron, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Value, negated, shifted, unit
 from services.projection.polyhedra.substitution import without_equations
 from services.projection.polyhedra.system import Column, System
 
@@ -26,6 +26,8 @@ _TEST_WORK_SECONDS = 0.05
 _PASS_WORK_SECONDS = 0.1
 _PASS_SECONDS_PER_PIECE = 0.004
 _MOST_RESIDUES = 64
+# So many points outside the union are remembered. Each may refute a later merge without a search.
+_MOST_STRAYS = 30
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13)
 
 
@@ -68,6 +70,7 @@ class _Merger:
     def __init__(self, space: System, budget: Budget, pieces: list[Piece]) -> None:
         self.space, self.budget, self.pieces = space, budget, pieces
         self._shapes: dict[Piece, _Shape] = {}
+        self._strays: list[list[Value]] = []
 
     def drop_contained(self) -> None:
         self.pieces.sort(key=lambda piece: (len(piece.equations), sum(modulus for _, modulus in piece.residues)))
@@ -141,6 +144,9 @@ class _Merger:
 
     def _covered(self, piece: Piece, pieces: Sequence[Piece]) -> bool:
         """Whether the union holds the piece. False may also mean that the test was too long."""
+        self.budget.spend(3 * len(self._strays))
+        if any(map(piece.contains, self._strays)):
+            return False
         region = restricted(self.space, piece)
         if self.space.reals:
             # Strict inequalities all leave a gap of this size, which has to be positive.
@@ -156,9 +162,11 @@ class _Merger:
         point = find_point(region, self.budget, gap)
         if point is None:
             return True
-        image = [value.numerator if value.denominator == 1 else value for value in region.image_of(point)]
+        image = region.image_of(point)
         self.budget.spend(20 + 3 * len(pieces))
         piece = next((piece for piece in pieces if piece.contains(image)), None)
+        if piece is None and not any(other.contains(image) for other in self.pieces):
+            self._strays = [image, *self._strays[:_MOST_STRAYS]]
         if piece is None or not all(
             self.space.is_whole(form) and modulus <= _MOST_RESIDUES for form, modulus in piece.residues
         ):

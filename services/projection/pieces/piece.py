@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from services.exact.integer import independent_rows, to_matrix, to_rows
-from services.exact.rational import from_flint
+from services.exact.integer import independent_rows, primitive, to_matrix, to_rows
 from services.model.budget import Budget
 from services.model.problem import Constraint, Operator
 from services.projection.polyhedra.points import find_point
@@ -21,7 +20,6 @@ from services.projection.polyhedra.system import (
     hidden_equations,
     irredundant,
     value_at,
-    whole_multiple,
 )
 
 
@@ -73,13 +71,14 @@ class Piece:
 
     def constraints(self, names: Sequence[str]) -> list[Constraint]:
         """The piece as rows of a model: equations, then inequalities by their variables, then congruences."""
-        listed = [_constraint(row, "=", names) for row in self.equations]
+        titles = (f"c{number}" for number in range(1, self.size + 1))
+        listed = [_constraint(next(titles), row, "=", names) for row in self.equations]
         ordered = sorted(self.rows, key=lambda row: (_support(row), row < negated(row), row))
-        listed += [_constraint(row, ">=", names) for row in ordered]
+        listed += [_constraint(next(titles), row, ">=", names) for row in ordered]
         for form, modulus in self.residues:
             terms = {name: Fraction(value) for name, value in zip(names, form, strict=False) if value}
-            listed.append(Constraint("", terms, "=", Fraction(-form[-1] % modulus), Fraction(modulus)))
-        return [replace(row, name=f"c{number}") for number, row in enumerate(listed, 1)]
+            listed.append(Constraint(next(titles), terms, "=", Fraction(-form[-1] % modulus), Fraction(modulus)))
+        return listed
 
 
 def _support(row: Row) -> tuple[int, list[int], Row]:
@@ -87,12 +86,12 @@ def _support(row: Row) -> tuple[int, list[int], Row]:
     return len(places), places, max(row[:-1], negated(row[:-1]))
 
 
-def _constraint(row: Row, op: Operator, names: Sequence[str]) -> Constraint:
+def _constraint(title: str, row: Row, op: Operator, names: Sequence[str]) -> Constraint:
     divisor = gcd(*row[:-1]) or 1
     if next((value for value in row[:-1] if value), 0) < 0:
         divisor, op = -divisor, "<=" if op == ">=" else op
     terms = {name: Fraction(value // divisor) for name, value in zip(names, row, strict=False) if value}
-    return Constraint("", terms, op, Fraction(-row[-1], divisor))
+    return Constraint(title, terms, op, Fraction(-row[-1], divisor))
 
 
 def whole_space(columns: Sequence[Column]) -> System:
@@ -100,8 +99,8 @@ def whole_space(columns: Sequence[Column]) -> System:
 
 
 def pulled_back(row: Row, system: System) -> tuple[Row, int]:
-    """A form in the kept variables as one in the system's columns, over a denominator."""
-    used = [(value, image) for value, image in zip(row, system.images, strict=False) if value]
+    """A form in the first kept variables as one in the system's columns, over a denominator."""
+    used = [(value, image) for value, image in zip(row[:-1], system.images, strict=False) if value]
     scale = lcm(*(image.denominator for _, image in used))
     total = [0] * system.width + [row[-1] * scale]
     for value, (form, denominator) in used:
@@ -168,57 +167,55 @@ def as_piece(system: System, real: Sequence[bool]) -> Piece:
         system = replace(system, images=images)
     count, width, images = len(system.images), system.width, list(system.images)
     same_types = [column.real for column in system.columns] == list(real)
-    if same_types and all(image == (unit(index, width), 1) for index, image in enumerate(images)):
-        return Piece(tuple(sorted(system.rows)))
+    if same_types and all(
+        (form[:-1], scale) == (unit(index, width)[:-1], 1) for index, (form, scale) in enumerate(images)
+    ):
+        moved = Piece(tuple(system.rows)).translated([-form[-1] for form, _ in images])
+        return Piece(tuple(sorted(moved.rows)))
     order = sorted(range(count), key=lambda index: real[index])
     pivots = [order[place] for place in independent_rows([images[index].form[:-1] for index in order])]
-    coordinates = _coordinates(images, pivots)
+    coordinates, scale = _coordinates(images, pivots)
+    by_variable = [*zip(*coordinates, strict=True)] or [()] * (count + 1)
 
-    def pushed(row: Row) -> list[Fraction]:
-        total = [sum(map(mul, row, column), Fraction(0)) for column in zip(*coordinates, strict=True)]
-        total = total or [Fraction(0)] * (count + 1)
-        total[-1] += row[-1]
+    def pushed(row: Row) -> list[int]:
+        total = [sum(map(mul, row, column)) for column in by_variable]
+        total[-1] += row[-1] * scale
         return total
 
     equations = []
     for index in sorted(set(range(count)) - set(pivots)):
         equation = pushed(images[index].form)
-        equation[index] -= images[index].denominator
-        equations.append(_lowest_terms(equation))
-    residues = normal_residues([coordinates[index] for index in system.integers], real)
-    assert residues is not None
-    return Piece(tuple(sorted(_lowest_terms(pushed(row)) for row in system.rows)), tuple(equations), tuple(residues))
+        equation[index] -= images[index].denominator * scale
+        equations.append(tuple(primitive(equation)))
+    residues = _normal_residues([coordinates[index] for index in system.integers], scale, real)
+    rows = sorted(tuple(primitive(pushed(row))) for row in system.rows)
+    return Piece(tuple(rows), tuple(equations), tuple(residues))
 
 
-def _lowest_terms(values: Sequence[Fraction]) -> Row:
-    row = whole_multiple(values)
-    divisor = gcd(*row) or 1
-    return tuple(value // divisor for value in row)
-
-
-def _coordinates(images: Sequence[Image], pivots: Sequence[int]) -> list[list[Fraction]]:
-    """Each column as an affine form in the kept variables `pivots`."""
+def _coordinates(images: Sequence[Image], pivots: Sequence[int]) -> tuple[list[list[int]], int]:
+    """Each column as an affine form in the kept variables `pivots`, over one denominator."""
     if not pivots:
-        return []
+        return [], 1
+    inverse: Any = to_matrix([images[index].form[:-1] for index in pivots]).inv()
+    numerators, scale = inverse.numer_denom()
     coordinates = []
-    for inverse in to_matrix([images[index].form[:-1] for index in pivots]).inv().tolist():
-        form = [Fraction(0)] * (len(images) + 1)
-        for index, entry in zip(pivots, map(from_flint, inverse), strict=True):
+    for line in to_rows(numerators):
+        form = [0] * (len(images) + 1)
+        for index, entry in zip(pivots, line, strict=True):
             form[index] = entry * images[index].denominator
             form[-1] -= entry * images[index].form[-1]
         coordinates.append(form)
-    return coordinates
+    return coordinates, int(scale)
 
 
-def normal_residues(forms: Sequence[Sequence[Fraction]], real: Sequence[bool]) -> list[Residue] | None:
-    """A canonical triangular system that says all the affine `forms` are integers. None if they cannot be.
+def _normal_residues(forms: Sequence[Sequence[int]], scale: int, real: Sequence[bool]) -> list[Residue]:
+    """A canonical triangular system that says all the affine `forms` are multiples of `scale`, which they can be.
 
     It is the Hermite form of the module that they generate together with the integer variables and 1.
     """
-    if not forms:
+    if not forms or (scale == 1 and not any(real)):
         return []
     count = len(real)
-    scale = lcm(*(value.denominator for form in forms for value in form))
     order = [*sorted(range(count), key=lambda index: (not real[index], -index)), count]
     given = [
         unit(place, count + 1, scale)[:-1] for place, index in enumerate(order) if index == count or not real[index]
@@ -227,9 +224,8 @@ def normal_residues(forms: Sequence[Sequence[Fraction]], real: Sequence[bool]) -
     def hermite(rows: Sequence[Sequence[int]]) -> list[list[int]]:
         return [row for row in to_rows(to_matrix([*rows, *given]).hnf()) if any(row)]
 
-    basis = hermite([[int(form[index] * scale) for index in order] for form in forms])
-    if basis[-1][-1] != scale:
-        return None
+    basis = hermite([[form[index] for index in order] for form in forms])
+    assert basis[-1][-1] == scale
     needed = basis[:-1]
     for row in sorted(needed, key=lambda row: -gcd(scale, *row)):
         rest = [other for other in needed if other is not row]

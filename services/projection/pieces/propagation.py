@@ -16,6 +16,9 @@ from services.projection.polyhedra.simplex import Row
 
 Points = NDArray[Any]
 
+# A sum of products that stays below this fits a machine integer.
+SAFE_INTEGER = 2**62
+
 _NONE: Points = np.zeros(0, int)
 
 

@@ -1,8 +1,7 @@
 """Listing the kept points of a system when there are few enough of them.
 
-With few unwanted integers, all kept points go down a nest of loops at once, as arrays. The bounds of each
-loop come from real shadows. With many, or with unwanted reals, each line of kept points is searched by
-branching, and a witness vouches for the whole stretch of the line on which it works. Propagation takes
+With few unwanted integers, each kept point goes down a nest of loops. With many, or with unwanted reals, each line of
+kept points is searched by branching, and a witness vouches for the whole stretch on which it works. Propagation takes
 turns with that where it applies.
 """
 
@@ -13,20 +12,15 @@ from math import prod
 import numpy as np
 
 from services.model.budget import Budget
-from services.projection.pieces.propagation import Points, Propagation
+from services.projection.pieces.nest import Box, Nest
+from services.projection.pieces.propagation import SAFE_INTEGER, Points, Propagation
 from services.projection.polyhedra.points import branch, fixing
-from services.projection.polyhedra.shadows import combined, growth
 from services.projection.polyhedra.simplex import Polyhedron, Row, unit
-from services.projection.polyhedra.system import System, tightened, value_at
-
-Box = Sequence[tuple[int, int]]
+from services.projection.polyhedra.system import System, value_at
 
 _MOST_LOOPS = 7
-_MOST_LOOP_ROWS = 3000
-_BATCH = 20_000
 _FIRST_TURN_SECONDS = 0.02
 _WIDEST_PROPAGATED = 100_000
-_SAFE_INTEGER = 2**62
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,115 +80,15 @@ def scan(system: System, box: Box, budget: Budget) -> Scan:
     nest = None
     if len(system.unwanted) <= _MOST_LOOPS and not system.reals:
         ranges = _stated_box(system) or bounding_box(system, system.unwanted, system.relaxation(budget))
-        nest = None if ranges is None else _Nest.of(system, box, ranges, budget)
+        nest = None if ranges is None else Nest.of(system, box, ranges, budget)
     if nest is None:
         relaxation = system.relaxation(budget)
         ranges = bounding_box(system, system.unwanted, relaxation)
         inside, normals = _by_search(system, box, ranges, relaxation, points), []
     else:
-        inside = np.concatenate([nest.holds(points[start : start + _BATCH]) for start in range(0, len(points), _BATCH)])
-        normals = nest.outline
+        inside, normals = nest.holds(points, budget), nest.outline
     normals += [(*row[:count], 0) for row in system.rows if any(row[:count])]
     return Scan(points[inside], points[~inside], box_rows(box, count), normals)
-
-
-@dataclass(frozen=True, slots=True)
-class _Loop:
-    """`size * x >= -(lower . outer)` and `size * x <= upper . outer`, where `outer` starts with a 1."""
-
-    lower: Points
-    lower_sizes: Points
-    upper: Points
-    upper_sizes: Points
-
-    def bounds(self, outer: Points) -> tuple[Points, Points]:
-        low = -((outer @ self.lower) // self.lower_sizes).min(axis=1)
-        return low, ((outer @ self.upper) // self.upper_sizes).min(axis=1)
-
-
-@dataclass(frozen=True, slots=True)
-class _Nest:
-    outline: list[Row]
-    test: Points
-    loops: list[_Loop]
-    budget: Budget
-
-    @staticmethod
-    def of(system: System, box: Box, ranges: Box, budget: Budget) -> "_Nest | None":
-        """None if a loop would have too many bounds.
-
-        The shadows only guide the loops, and each original row is tested in its innermost one. So here
-        it does no harm to drop rows by Kohler's count of ancestors.
-        """
-        reach = max(abs(side) for sides in (*box, *ranges) for side in sides)
-        rows = {row: 1 << number for number, row in enumerate(system.rows)}
-        left, levels = list(system.unwanted), []
-        while left:
-            index = min(left, key=lambda index: growth(list(rows), index))
-            left.remove(index)
-            if growth(list(rows), index) > 20 * _MOST_LOOP_ROWS:
-                return None
-            low, high = ranges[index - len(box)]
-            own = [unit(index, system.width, 1, -low), unit(index, system.width, -1, high)]
-            levels.append((index, [*(row for row in rows if row[index]), *own]))
-            rows = _guiding_shadow(rows, index, len(levels) + 1, budget)
-            if len(rows) > _MOST_LOOP_ROWS:
-                return None
-        largest = max(sum(map(abs, row)) for row in [*rows, *(row for _, level in levels for row in level)])
-        kind = np.int64 if largest * (reach + 1) < _SAFE_INTEGER else object
-        order, loops = [-1, *range(len(box))], []
-        test = np.array([[row[place] for place in order] for row in [*rows, (0,) * (system.width + 1)]], kind).T
-        for index, level in reversed(levels):
-            table = np.array(level, kind)
-            lower, upper = table[table[:, index] > 0], table[table[:, index] < 0]
-            loops.append(_Loop(lower[:, order].T, lower[:, index], upper[:, order].T, -upper[:, index]))
-            order.append(index)
-        return _Nest([(*row[: len(box)], 0) for row in rows if any(row[:-1])], test, loops, budget)
-
-    def holds(self, points: Points) -> Points:
-        outer = np.column_stack([np.ones(len(points), np.int64), points]).astype(self.test.dtype)
-        self._spend(len(points) * self.test.shape[1])
-        inside = np.zeros(len(points), bool)
-        candidates = np.flatnonzero((outer @ self.test >= 0).all(axis=1))
-        self._descend(outer[candidates], candidates, 0, inside)
-        return inside
-
-    def _spend(self, entries: int) -> None:
-        self.budget.spend(40 + entries / (60 if self.test.dtype == np.int64 else 2))
-
-    def _descend(self, outer: Points, owners: Points, depth: int, inside: Points) -> None:
-        """Try each loop's values from the middle outwards, in growing batches, for the owners still undecided."""
-        if depth == len(self.loops):
-            inside[owners] = True
-            return
-        loop = self.loops[depth]
-        self._spend(len(outer) * (len(loop.lower_sizes) + len(loop.upper_sizes)))
-        low, high = loop.bounds(outer)
-        middle, count = (low + high) // 2, high - low + 1
-        tried = 0
-        while len(open_ones := np.flatnonzero((count > tried) & ~inside[owners])):
-            batch = max(1, min(8 * tried, _BATCH // len(open_ones)))
-            turns = np.tile(np.arange(tried, tried + batch), len(open_ones))
-            chosen = np.repeat(open_ones, batch)
-            within = turns < count[chosen]
-            turns, chosen = turns[within], chosen[within]
-            values = middle[chosen] + np.where(turns % 2, (turns + 1) // 2, -(turns // 2))
-            self._descend(np.column_stack([outer[chosen], values]), owners[chosen], depth + 1, inside)
-            tried += batch
-
-
-def _guiding_shadow(rows: dict[Row, int], index: int, most_ancestors: int, budget: Budget) -> dict[Row, int]:
-    strongest = {row[:-1]: (row, ancestors) for row, ancestors in rows.items() if not row[index]}
-    uppers = [(row, ancestors) for row, ancestors in rows.items() if row[index] < 0]
-    for lower, first in rows.items():
-        if lower[index] > 0:
-            budget.spend(len(uppers))
-            for upper, second in uppers:
-                if (first | second).bit_count() <= most_ancestors:
-                    row = tightened(combined(lower, upper, index), True)
-                    if row[:-1] not in strongest or row[-1] < strongest[row[:-1]][0][-1]:
-                        strongest[row[:-1]] = (row, first | second)
-    return dict(strongest.values())
 
 
 def _by_search(system: System, box: Box, ranges: Box | None, relaxation: Polyhedron, points: Points) -> Points:
@@ -205,7 +99,7 @@ def _by_search(system: System, box: Box, ranges: Box | None, relaxation: Polyhed
     if (
         ranges is None
         or reach > _WIDEST_PROPAGATED
-        or max(sum(map(abs, row)) for row in system.rows) * reach >= _SAFE_INTEGER
+        or max(sum(map(abs, row)) for row in system.rows) * reach >= SAFE_INTEGER
     ):
         branching.run()
         return inside
@@ -257,7 +151,7 @@ def _lines(relaxation: Polyhedron, box: Box, prefix: tuple[int, ...]) -> Iterato
 def _stretch(system: System, found: Polyhedron, index: int, low: int, high: int) -> tuple[int, int]:
     """The values of one column that work with the other integers of a point."""
     found.budget.spend(len(system.rows) * system.width / 4)
-    point = [value.numerator if value.denominator == 1 else value for value in found.point()]
+    point = found.point()
     point[index] = 0
     if system.reals:
         fixed = {other: point[other] for other in system.integers if other != index}

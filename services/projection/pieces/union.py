@@ -15,8 +15,9 @@ from dataclasses import dataclass, field, replace
 from services.model.budget import Budget, Stopped
 from services.projection.pieces.covering import cover
 from services.projection.pieces.line import cover_points
+from services.projection.pieces.nest import Box
 from services.projection.pieces.piece import Piece, as_piece, lies_within, restricted, tidied
-from services.projection.pieces.scanning import Box, Scan, bounding_box, box_size, scan
+from services.projection.pieces.scanning import Scan, bounding_box, box_size, scan
 from services.projection.polyhedra.points import find_point
 from services.projection.polyhedra.shadows import (
     Note,

@@ -3,30 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from services.exact.integer import rational_kernel, split_by_kernel
 from services.model.budget import Budget
-from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, Value, negated, shifted, unit
 from services.projection.polyhedra.substitution import rebased, reduced, without_equations
-from services.projection.polyhedra.system import Image, System
+from services.projection.polyhedra.system import Column, Image, System
 
 _PLAIN_SECONDS = 0.003
 _WEIGHT_BITS = 16
 
 
-def find_point(system: System, budget: Budget, positive: int | None = None) -> list[Fraction] | None:
+def find_point(system: System, budget: Budget, positive: int | None = None) -> list[Value] | None:
     """A value for every column. The real column `positive`, which must be bounded above, ends up above zero.
 
     Plain branching takes turns with branching on a reduced basis, which ends on unbounded regions too.
     """
-    everything = System(
-        tuple(column._replace(kept=True) for column in system.columns),
-        system.rows,
-        system.equations,
-        [Image(unit(index, system.width)) for index in range(system.width)],
-    )
-    solved = without_equations(everything, budget)
+    solved = parametrised(system, budget)
     if solved is None or not (relaxation := solved.relaxation(budget)).feasible:
         return None
     seconds = _PLAIN_SECONDS
@@ -39,6 +32,17 @@ def find_point(system: System, budget: Budget, positive: int | None = None) -> l
         with budget.attempt(seconds):
             return _thin_first(*shaped, positive, budget)
         seconds *= 4
+
+
+def parametrised(system: System, budget: Budget) -> System | None:
+    """A system without equations whose images are all the columns of this one. None if it is plainly empty."""
+    everything = System(
+        tuple([Column(name, real, True) for name, real, _ in system.columns]),
+        system.rows,
+        system.equations,
+        [Image(unit(index, system.width)) for index in range(system.width)],
+    )
+    return without_equations(everything, budget)
 
 
 def branch(
@@ -102,7 +106,7 @@ def _shaped(system: System, relaxation: Polyhedron, budget: Budget) -> tuple[Sys
 
 def _thin_first(
     system: System, thin: list[int], bounded: list[bool], positive: int | None, budget: Budget
-) -> list[Fraction] | None:
+) -> list[Value] | None:
     """Once the bounded columns are whole, a point deep enough inside the unbounded rows can be rounded."""
     form = None if positive is None else system.images[positive].form
     root = system.relaxation(budget)

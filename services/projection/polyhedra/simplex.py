@@ -7,6 +7,7 @@ machine integers. A polyhedron whose numbers outgrow those goes on in long ones,
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
+from operator import neg
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from services.projection.polyhedra.machine_tableau import Table
 
 # Coefficients and then a constant. As an inequality it says that the form is at least zero.
 Row = tuple[int, ...]
+# Whole values are plain integers, with which Python reckons far faster.
+Value = Fraction | int
 
 # Microseconds for a call of a kernel, for handing it one number, and for each entry that it writes.
 _CALL_WORK, _NUMBER_WORK, _ENTRY_WORK = 4, 0.06, 0.003
@@ -47,9 +50,9 @@ class Polyhedron:
     def value(self, column: int) -> Fraction:
         return Fraction(*self._values().get(column, (0, 1)))
 
-    def point(self) -> list[Fraction]:
+    def point(self) -> list[Value]:
         values = self._values()
-        return [Fraction(*values.get(column, (0, 1))) for column in range(self.width)]
+        return [quotient(*values.get(column, (0, 1))) for column in range(self.width)]
 
     def fractional(self, columns: Iterable[int]) -> list[int]:
         values = self._values()
@@ -143,8 +146,12 @@ def _question(whole: bool) -> int:
     return machine.ABOVE_MINUS_ONE if whole else machine.NONNEGATIVE
 
 
+def quotient(above: Value, below: int) -> Value:
+    return Fraction(above, below) if above % below else above // below
+
+
 def negated(row: Sequence[int]) -> Row:
-    return tuple([-value for value in row])
+    return tuple(map(neg, row))
 
 
 def shifted(row: Row, amount: int) -> Row:

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import compress
 from math import gcd
-from operator import mul
+from operator import itemgetter, mul
 from typing import NamedTuple
 
 from services.model.budget import Budget, Stopped
 from services.model.caching import cached_property
 from services.model.mapping import without_congruences
-from services.model.numbers import ONE, common_denominator
+from services.model.numbers import common_denominator
 from services.model.problem import Problem, Terms
-from services.projection.polyhedra.simplex import Polyhedron, Row, negated, shifted, unit
+from services.projection.polyhedra.simplex import Polyhedron, Row, Value, negated, quotient, shifted, unit
 
 # Rows are dense, so this bounds the memory of one system.
 LARGEST_SYSTEM = 4_000_000
@@ -93,10 +93,7 @@ class System:
 
     def on_columns(self, chosen: Sequence[int]) -> "System":
         """The same rows in some of the columns, in the order given. The others must not occur."""
-        places = [*chosen, -1]
-
-        def narrowed(row: Row) -> Row:
-            return tuple([row[place] for place in places])
+        narrowed = itemgetter(*chosen, -1) if chosen else itemgetter(slice(-1, None))
 
         return System(
             tuple(self.columns[index] for index in chosen),
@@ -117,12 +114,12 @@ class System:
         rows = [row for row in self.rows if any(row[index] for index in columns)]
         return replace(self, rows=rows).on_columns(columns).in_own_coordinates()
 
-    def image_of(self, point: Sequence[Fraction | int]) -> list[Fraction]:
-        return [Fraction(value_at(form, point), denominator) for form, denominator in self.images]
+    def image_of(self, point: Sequence[Value]) -> list[Value]:
+        return [quotient(value_at(form, point), denominator) for form, denominator in self.images]
 
 
-def value_at(row: Row, point: Sequence[Fraction | int]) -> Fraction | int:
-    total: Fraction | int = sum(map(mul, row, point))
+def value_at(row: Row, point: Sequence[Value]) -> Value:
+    total: Value = sum(map(mul, row, point))
     return total + row[-1]
 
 
@@ -142,17 +139,19 @@ def from_problem(problem: Problem, keep: Sequence[str]) -> System:
 
     def form(terms: Terms, side: Fraction) -> Row:
         scale = common_denominator([*terms.values(), side])
-        row = [0] * len(names) + [int(-side * scale)]
+        row = [0] * len(names) + [-side.numerator * (scale // side.denominator)]
         for name, value in terms.items():
             row[place[name]] = value.numerator * (scale // value.denominator)
         return tuple(row)
 
-    sides: list[tuple[Terms, Fraction | None, Fraction | None]] = [
-        (row.terms, row.lower, row.upper) for row in problem.constraints
-    ]
-    sides += [({name: ONE}, variable.lower, variable.upper) for name, variable in problem.variables.items()]
-    rows = [form(terms, lower) for terms, lower, _ in sides if lower is not None]
-    rows += [negated(form(terms, upper)) for terms, _, upper in sides if upper is not None]
+    def bound(name: str, sign: int, side: Fraction) -> Row:
+        return unit(place[name], len(names), sign * side.denominator, -sign * side.numerator)
+
+    constraints, variables = problem.constraints, problem.variables.items()
+    rows = [form(row.terms, side) for row in constraints if (side := row.lower) is not None]
+    rows += [bound(name, 1, one.lower) for name, one in variables if one.lower is not None]
+    rows += [negated(form(row.terms, side)) for row in constraints if (side := row.upper) is not None]
+    rows += [bound(name, -1, one.upper) for name, one in variables if one.upper is not None]
     columns = tuple(Column(name, not problem.variables[name].integer, name in wanted) for name in names)
     return System(columns, rows, [], [Image(unit(index, len(names))) for index in range(len(keep))])
 
@@ -168,17 +167,19 @@ def normalised(system: System) -> System | None:
 
     None if that shows the system to be empty.
     """
-    strongest: dict[Row, tuple[Fraction | int, Row]] = {}
+    strongest: dict[Row, tuple[Value, Row]] = {}
+    reals = system.reals
     for given in system.rows:
-        whole = system.is_whole(given)
-        row = tightened(given, whole)
-        divisor = 1 if whole else gcd(*row[:-1])
-        normal = row[:-1] if divisor == 1 else tuple([value // divisor for value in row[:-1]])
-        if not any(normal):
-            if row[-1] < 0:
+        row, divisor = given, gcd(*(normal := given[:-1]))
+        constant: Value = row[-1]
+        if not divisor:
+            if constant < 0:
                 return None
             continue
-        constant = row[-1] if divisor == 1 else Fraction(row[-1], divisor)
+        if divisor > 1:
+            whole = not reals or system.is_whole(given)
+            row, normal = tightened(given, whole), tuple([value // divisor for value in normal])
+            constant = row[-1] if whole else Fraction(constant, divisor)
         if normal not in strongest or constant < strongest[normal][0]:
             strongest[normal] = (constant, row)
     rows, equations = [], list(system.equations)
@@ -221,8 +222,11 @@ def blocks(system: System) -> list[list[int]]:
     """The sets of columns that no row connects."""
     parts: list[set[int]] = [{index} for index in range(system.width)]
     for row in system.rows:
-        present = {index for index, value in enumerate(row[:-1]) if value}
+        if len(present := set(compress(range(system.width), row))) < 2:
+            continue
         met = [part for part in parts if not part.isdisjoint(present)]
         if len(met) > 1:
             parts = [*(part for part in parts if part.isdisjoint(present)), set().union(*met)]
+        if len(parts) == 1:
+            break
     return [sorted(part) for part in parts]

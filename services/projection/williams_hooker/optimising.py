@@ -158,7 +158,7 @@ class Minimiser:
             node.status = "infeasible" if least is None else "pruned"
             return None
         if self.bounding and not relaxation.fractional(range(relaxation.width)):
-            point = dict(zip(program.variables, relaxation.point(), strict=True))
+            point = dict(zip(program.variables, map(Fraction, relaxation.point()), strict=True))
             if not any(entry.form.at(point) % entry.modulus for entry in program.congruences):
                 return self._found(node, steps, {**fixed, **point})
         named = self.eliminator.named
