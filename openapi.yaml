@@ -1230,6 +1230,19 @@ components:
       required: [name, row, variable, side, scale, terms, rhs, cost, integer, below]
       title: CornerCorrection
       type: object
+    CornerFacet:
+      description: The sum of these multiples of the corrections is at least `at_least`, at every point of the cone.
+      properties:
+        corrections:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The factors that are not 0.
+          type: object
+        at_least: {$ref: '#/components/schemas/Number', description: The right side.}
+        constraint: {$ref: '#/components/schemas/ConstraintEntry', description: 'The same in the model''s variables, as a
+            cut.'}
+      required: [corrections, at_least, constraint]
+      title: CornerFacet
+      type: object
     CornerFormula:
       description: The optimum and solution of the cone for any right-hand sides b1, b2, ... of `corrections`.
       properties:
@@ -1324,6 +1337,12 @@ components:
             or `unknown`, with a bound that is itself proved.
           enum: [certificate, exact, numerical]
           type: string
+        method:
+          default: auto
+          description: '`normal-form` solves the cone by its Modified Hermite Normal Form, if it has one.'
+          enum: [auto, normal-form]
+          type: string
+        facets: {default: false, description: List the facets of the corner polyhedron., type: boolean}
       title: CornerOptions
       type: object
     CornerRequest:
@@ -1430,7 +1449,7 @@ components:
           description: What backs `status`.
         method:
           anyOf:
-          - enum: [shortest-path, lattice, mixed-integer]
+          - enum: [shortest-path, lattice, mixed-integer, normal-form]
             type: string
           - {type: 'null'}
           default: null
@@ -1463,6 +1482,13 @@ components:
           - {type: 'null'}
           default: null
           description: Why `normal_form` is null, if it is.
+        facets:
+          anyOf:
+          - items: {$ref: '#/components/schemas/CornerFacet'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: With the cone's sides, they bound the hull of its points.
         formula:
           anyOf:
           - {$ref: '#/components/schemas/CornerFormula'}
@@ -1530,7 +1556,7 @@ components:
       properties:
         rule:
           description: The kind of step.
-          enum: [rounding, chvatal, cover, integer-cover, knapsack, probing, bound]
+          enum: [rounding, chvatal, corner, cover, integer-cover, knapsack, probing, bound]
           type: string
         text: {default: '', description: The derivation in one line., type: string}
         multipliers:
@@ -1576,6 +1602,11 @@ components:
           - {type: 'null'}
           default: null
           description: For `knapsack`, the right side.
+        function:
+          default: []
+          description: For `corner`, a subadditive function at 0, 1/n, 2/n and so on.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
         scale: {$ref: '#/components/schemas/Number', default: '1', description: The positive factor between the outcome and
             the cut.}
         cases:
@@ -1617,13 +1648,14 @@ components:
           - items:
               enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow,
                 flow-cover, lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
-                mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, congruence]
+                mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, corner, congruence]
               type: string
             minItems: 1
             type: array
           - {type: 'null'}
           default: null
-          description: All of them, unless given.
+          description: All but `corner`, unless given.
+        rank: {default: 1, description: The highest rank of the congruence cuts., maximum: 10, minimum: 1, type: integer}
         rounds:
           anyOf:
           - {maximum: 10000, minimum: 0, type: integer}
@@ -1817,7 +1849,7 @@ components:
           description: The separator that found it.
           enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow, flow-cover,
             lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
-            mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, congruence]
+            mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, corner, congruence]
           type: string
         number: {description: 'Its place in the order of derivation, over `cuts` and `lemmas` together.', type: integer}
         round: {description: The round in which it was found., type: integer}
@@ -2005,6 +2037,11 @@ components:
           description: The inequalities that `advanced` adds.
           items: {$ref: '#/components/schemas/GroupStrengthening'}
           type: array
+        exclusive:
+          default: []
+          description: The GUB rows, of whose variables at most one is taken.
+          items: {type: string}
+          type: array
         empty: {description: 'It has no solution, and its only row is 0 = 1.', type: boolean}
       required: [moduli, rhs, members, held, replaces, variables, rows, classes, inhomogeneous, homogeneous, arcs, strengthening,
         empty]
@@ -2115,8 +2152,9 @@ components:
           type: array
         method:
           default: auto
-          description: All give the same vectors. `subgroups` takes congruences alone, one prime at a time.
-          enum: [auto, subgroups, completion]
+          description: All give the same vectors. `subgroups` takes congruences alone, one prime at a time, and `knapsack-master`
+            a single one.
+          enum: [auto, subgroups, knapsack-master, completion]
           type: string
       title: IrreduciblesOptions
       type: object
@@ -2187,7 +2225,7 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
-          description: '`master-table`, `walk`, `subgroups` or `completion`.'
+          description: '`master-table`, `walk`, `subgroups`, `knapsack-master` or `completion`.'
         variables:
           default: []
           description: What each place of a vector stands for.
@@ -2451,6 +2489,16 @@ components:
       required: [type, text, multipliers, terms, rhs, fixed]
       title: LatticeCertificate
       type: object
+    LiftCell:
+      properties:
+        constraints:
+          description: On the arguments.
+          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          type: array
+        value: {$ref: '#/components/schemas/AffineForm', description: 'The function there, in terms of the arguments.'}
+      required: [constraints, value]
+      title: LiftCell
+      type: object
     LiftFunction:
       description: 'The least slack of the starting inequality when the lifted variables use u of the linking rows.
 
@@ -2510,6 +2558,24 @@ components:
           description: A superadditive function that is nowhere above it.
       required: [argument, rows, pieces]
       title: LiftFunction
+      type: object
+    LiftJointFunction:
+      description: The same function where it has several arguments. Where pieces meet, the lowest value holds.
+      properties:
+        arguments:
+          additionalProperties: {$ref: '#/components/schemas/AffineForm'}
+          description: Each in terms of the lifted variables.
+          type: object
+        integer:
+          description: The arguments that take whole values only.
+          items: {type: string}
+          type: array
+        pieces:
+          description: They cover the arguments' ranges, wherever the set has a point.
+          items: {$ref: '#/components/schemas/LiftCell'}
+          type: array
+      required: [arguments, integer, pieces]
+      title: LiftJointFunction
       type: object
     LiftObstacle:
       description: No coefficients for `block` extend `inequality` to all of `points` and `rays` of the set.
@@ -2687,6 +2753,12 @@ components:
           - {type: 'null'}
           default: null
           description: That of the starting inequality, where it has one argument.
+        joint_function:
+          anyOf:
+          - {$ref: '#/components/schemas/LiftJointFunction'}
+          - {type: 'null'}
+          default: null
+          description: Given where `lifting_function` cannot be.
         dimension:
           anyOf:
           - {type: integer}
@@ -2918,6 +2990,21 @@ components:
       description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out: an integer
         when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
       type: [number, string]
+    PolytopeCertificate:
+      properties:
+        type: {const: polytope, default: polytope, type: string}
+        witnesses:
+          description: For each vertex a point of the model, without its zeros.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          type: array
+        facets:
+          items: {$ref: '#/components/schemas/ProjectedFacet'}
+          type: array
+      required: [witnesses, facets]
+      title: PolytopeCertificate
+      type: object
     PresolveReport:
       description: What presolve found. The sizes are those of the model that it leaves.
       properties:
@@ -2984,9 +3071,19 @@ components:
       additionalProperties: false
       properties:
         keep:
-          description: The variables to keep. With none, the answer says if the model is feasible.
-          items: {maxLength: 1000, minLength: 1, type: string}
-          type: array
+          anyOf:
+          - items: {maxLength: 1000, minLength: 1, type: string}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The variables to keep. With none, the answer says if the model is feasible. It may be left out only
+            for a set in isl's notation, whose parameters and tuple are then kept.
+        method:
+          default: auto
+          description: How the pieces are found. All give the same set.
+          enum: [auto, elimination, hull, cover, scan]
+          type: string
+        count: {default: false, description: Count the points of the projection. The kept must be integers., type: boolean}
         form:
           default: pieces
           description: A union of systems in the kept variables, or one model with bounded auxiliaries.
@@ -3009,7 +3106,6 @@ components:
           type: array
         textbook: {default: false, description: 'For `auxiliary` and `cuts`: correct every lower bound, and neither round
             nor prune.', type: boolean}
-      required: [keep]
       title: ProjectOptions
       type: object
     ProjectRequest:
@@ -3023,7 +3119,11 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
-        options: {$ref: '#/components/schemas/ProjectOptions'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/ProjectOptions'}
+          - {type: 'null'}
+          default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
           default: {seconds: null, memory_mb: null, threads: null, workers: null}
@@ -3041,7 +3141,7 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
-      required: [kind, problem, options]
+      required: [kind, problem]
       title: ProjectRequest
       type: object
     ProjectResult:
@@ -3086,6 +3186,47 @@ components:
           - {type: 'null'}
           default: null
           description: They may overlap. None of them is empty.
+        method:
+          anyOf:
+          - enum: [elimination, hull, cover, scan]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The one that ended.
+        vertices:
+          anyOf:
+          - items:
+              additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            type: array
+          - {type: 'null'}
+          default: null
+          description: For a bounded projection of a linear program. Those of a polygon go round it anticlockwise.
+        certificate:
+          anyOf:
+          - {$ref: '#/components/schemas/PolytopeCertificate'}
+          - {type: 'null'}
+          default: null
+          description: That the piece and `vertices` are the set.
+        count:
+          anyOf:
+          - {$ref: '#/components/schemas/Integer'}
+          - {type: 'null'}
+          default: null
+          description: If it was asked for, and the set is finite.
+        inner:
+          anyOf:
+          - items: {$ref: '#/components/schemas/ProjectedPiece'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: 'After a limit, an approximation from inside: every point of these belongs.'
+        outer:
+          anyOf:
+          - {$ref: '#/components/schemas/ProjectedPiece'}
+          - {type: 'null'}
+          default: null
+          description: 'After a limit, an approximation from outside: no point beyond this belongs.'
         problem:
           anyOf:
           - {$ref: '#/components/schemas/NamedProblem'}
@@ -3104,6 +3245,12 @@ components:
           type: array
         text: {default: '', type: string}
         latex: {default: '', type: string}
+        isl:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The set in isl's notation, unless it mixes integers and reals.
         largest_missing:
           anyOf:
           - {$ref: '#/components/schemas/Integer'}
@@ -3150,6 +3297,19 @@ components:
         text: {type: string}
       required: [inequality, rank, eliminates, congruence, domain, text]
       title: ProjectedCut
+      type: object
+    ProjectedFacet:
+      properties:
+        constraint: {description: Its name in the piece., type: string}
+        side:
+          enum: [lower, upper]
+          type: string
+        multipliers:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: Weights of the model's rows that bound its terms from below, or for `upper`, their negation.
+          type: object
+      required: [constraint, side, multipliers]
+      title: ProjectedFacet
       type: object
     ProjectedPiece:
       properties:
@@ -3622,6 +3782,8 @@ components:
     ScenarioCut:
       description: A row that holds only at the feasible points that satisfy `scenario`. It is never added to the model.
       properties:
+        name: {default: '', description: By which a cut of the next rank has it among its parts., type: string}
+        rank: {default: 1, description: One more than the highest rank among its parts. The model's rows have 0., type: integer}
         terms:
           additionalProperties: {$ref: '#/components/schemas/Number'}
           description: The left side.
@@ -4031,10 +4193,10 @@ components:
       type: object
     TextProblem:
       additionalProperties: false
-      description: An MPS or CPLEX LP file. Its content decides the format.
+      description: An MPS or CPLEX LP file, or a set in isl's notation. Its content decides the format.
       properties:
         format:
-          enum: [lp, mps]
+          enum: [lp, mps, isl]
           type: string
         text: {type: string}
       required: [text]

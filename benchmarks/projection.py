@@ -122,9 +122,11 @@ def main():
         "Worst ms",
         "Mean pieces",
     )
+    structured = []
     for title, systems in families.items():
         results = [compare(*system) for system in systems]
         summarise(title, results)
+        structured += results * (title in STRUCTURED)
         if options.each and title in STRUCTURED:
             for (problem, _), (*sides, same) in zip(systems, results, strict=True):
                 print(
@@ -132,6 +134,7 @@ def main():
                     *(side and (round(side["seconds"], 4), side["pieces"]) for side in sides),
                     same,
                 )
+    summarise("all the structured", structured)
 
 
 if __name__ == "__main__":

@@ -202,7 +202,7 @@ def test_names_and_labels_stay_text(browser, cluster):
         open_job(browser, cluster, {**request, "labels": {"note": MARKUP}})
         browser.traces()
         assert MARKUP in browser.script("return document.querySelector('.chart').textContent")
-        assert not browser.all("main img, main a[href*='example.invalid']:not([href^='/?']), .chart a")
+        assert not browser.all("main img, main a[href*='example.invalid']:not([href^='./?']), .chart a")
     browser.driver.get(cluster.url)
     browser.sees(MARKUP)
     assert not browser.all("main img")

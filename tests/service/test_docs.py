@@ -56,3 +56,8 @@ def test_the_links_lead_somewhere(page):
 def test_every_setting_is_documented():
     text = (ROOT / "docs/operations.md").read_text()
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in text] == []
+
+
+def test_the_modules_of_the_papers_exist():
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/papers.md").read_text())
+    assert len(named) > 30 and [name for name in named if not (ROOT / "services" / name).exists()] == []
