@@ -20,6 +20,13 @@ paths:
         required: false
         description: Wait up to this many seconds, at most 300, and add `result` to a job that has ended.
         schema: {type: number, minimum: 0}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       - name: kind
         in: query
         required: false
@@ -451,6 +458,8 @@ paths:
                 request: {type: string, description: The JSON request without its problem.}
                 lots: {type: string, format: binary}
                 accounts: {type: string, format: binary}
+                items: {type: string, format: binary}
+                totals: {type: string, format: binary}
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:
@@ -517,6 +526,13 @@ paths:
         required: false
         description: The `next` of the page before.
         schema: {type: string}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       responses:
         '200':
           description: A page.
@@ -542,6 +558,13 @@ paths:
         required: false
         description: Wait up to this many seconds, at most 300, and add `result` to a job that has ended.
         schema: {type: number, minimum: 0}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       responses:
         '200':
           description: The job.
@@ -578,6 +601,13 @@ paths:
         required: true
         description: The job's id.
         schema: {type: string}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       responses:
         '200':
           description: The result.
@@ -588,6 +618,7 @@ paths:
         '403': {$ref: '#/components/responses/Error403'}
         '404': {$ref: '#/components/responses/Error404'}
         '409': {$ref: '#/components/responses/Error409'}
+        '422': {$ref: '#/components/responses/Error422'}
         '503': {$ref: '#/components/responses/Error503'}
   /v1/jobs/{id}/request:
     get:
@@ -742,6 +773,175 @@ paths:
         '403': {$ref: '#/components/responses/Error403'}
         '404': {$ref: '#/components/responses/Error404'}
         '503': {$ref: '#/components/responses/Error503'}
+  /v1/batches/{id}/results:
+    get:
+      operationId: getBatchResults
+      summary: A batch's results as one table
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The batch's id.
+        schema: {type: string}
+      - name: format
+        in: query
+        required: false
+        description: By default, as `Accept` says.
+        schema:
+          type: string
+          enum: [json, csv]
+      - name: variable
+        in: query
+        required: false
+        description: Add this variable's values. In a name, `*` stands for any text. May be repeated.
+        schema:
+          type: array
+          items: {type: string}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
+      responses:
+        '200':
+          description: A row for each job.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BatchTable'}
+            text/csv:
+              schema: {type: string}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '404': {$ref: '#/components/responses/Error404'}
+        '413': {$ref: '#/components/responses/Error413'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '503': {$ref: '#/components/responses/Error503'}
+  /v1/problems:
+    post:
+      operationId: storeProblem
+      summary: Store a problem, for jobs to refer to
+      parameters:
+      - name: kind
+        in: query
+        required: false
+        description: For tables, the kind of job that reads them.
+        schema:
+          type: string
+          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+      - name: Idempotency-Key
+        in: header
+        required: false
+        description: A repeat with this key gets the same id and stores nothing.
+        schema: {type: string}
+      requestBody:
+        required: true
+        description: Any of these may be gzipped.
+        content:
+          application/json:
+            schema:
+              anyOf:
+              - {$ref: '#/components/schemas/AnyProblem'}
+              - {$ref: '#/components/schemas/Request'}
+            examples:
+              model:
+                value: {format: lp, text: "Maximize\n value: 2 x1 + 3 x2\nSubject To\n weight: 5 x1 + 9 x2 <= 35\n volume:\
+                    \ 11 x1 + 4 x2 <= 45\nGeneral\n x1 x2\nEnd\n"}
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file: {type: string, format: binary}
+                kind:
+                  type: string
+                  enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+                lots: {type: string, format: binary}
+                accounts: {type: string, format: binary}
+                items: {type: string, format: binary}
+                totals: {type: string, format: binary}
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        '201':
+          description: 'Stored. A request''s `problem` may now be `{"ref": ID}`.'
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredProblem'}
+          headers:
+            Location:
+              description: Where to poll.
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/Error400'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '408': {$ref: '#/components/responses/Error408'}
+        '413': {$ref: '#/components/responses/Error413'}
+        '415': {$ref: '#/components/responses/Error415'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '429': {$ref: '#/components/responses/Error429'}
+        '503': {$ref: '#/components/responses/Error503'}
+        '507': {$ref: '#/components/responses/Error507'}
+    get:
+      operationId: listProblems
+      summary: List stored problems, newest first
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        description: The size of a page, at most 1000.
+        schema: {type: integer, minimum: 1, default: 50}
+      - name: cursor
+        in: query
+        required: false
+        description: The `next` of the page before.
+        schema: {type: string}
+      responses:
+        '200':
+          description: A page.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredProblemList'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '503': {$ref: '#/components/responses/Error503'}
+  /v1/problems/{id}:
+    get:
+      operationId: getProblem
+      summary: A stored problem
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The problem's id.
+        schema: {type: string}
+      responses:
+        '200':
+          description: The problem.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredProblemWithText'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '404': {$ref: '#/components/responses/Error404'}
+        '409': {$ref: '#/components/responses/Error409'}
+        '503': {$ref: '#/components/responses/Error503'}
+    delete:
+      operationId: deleteProblem
+      summary: Remove a stored problem
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The problem's id.
+        schema: {type: string}
+      responses:
+        '204': {description: Removed. Its jobs keep what they need.}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '404': {$ref: '#/components/responses/Error404'}
+        '503': {$ref: '#/components/responses/Error503'}
   /v1/problems/inspect:
     post:
       operationId: inspectProblem
@@ -875,7 +1075,7 @@ components:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
     Error409:
-      description: There is no result to give.
+      description: There is no result to give, or a later version stored this.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
@@ -905,7 +1105,7 @@ components:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
     Error507:
-      description: The server stores as much as it may. Delete some jobs.
+      description: The server stores as much as it may. Delete some jobs or problems.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
@@ -979,7 +1179,10 @@ components:
       description: Split lots among accounts so that all pay nearly the same average price.
       properties:
         kind: {const: allocate, type: string}
-        problem: {$ref: '#/components/schemas/TradeProblem'}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TradeProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/AllocateOptions'}
@@ -1091,8 +1294,23 @@ components:
           - {$ref: '#/components/schemas/TotalsCertificate'}
           - {type: 'null'}
           default: null
+        result_kind:
+          type: string
+          enum: [allocate]
+          description: The kind of its job.
       title: AllocateResult
       type: object
+      required: [result_kind]
+    AnyProblem:
+      description: The problem of a job of any kind.
+      anyOf:
+      - {$ref: '#/components/schemas/TextProblem'}
+      - {$ref: '#/components/schemas/NamedProblem'}
+      - {$ref: '#/components/schemas/MatrixProblem'}
+      - {$ref: '#/components/schemas/KroneckerProblem'}
+      - {$ref: '#/components/schemas/ProblemReference'}
+      - {$ref: '#/components/schemas/ChangedProblem'}
+      - {$ref: '#/components/schemas/TradeProblem'}
     ApproximateSolution:
       description: A point that floating-point solvers accept, though the model is exactly infeasible there.
       properties:
@@ -1148,6 +1366,105 @@ components:
           minItems: 1
           maxItems: 1000
           items: {$ref: '#/components/schemas/Request'}
+    BatchRow:
+      additionalProperties: true
+      description: One job. It also has `label.NAME` for a label, `rhs.NAME` and the like for a change, and `solution.NAME`.
+      properties:
+        job: {type: string}
+        kind: {type: string}
+        state:
+          enum: [queued, running, succeeded, failed, cancelled]
+          type: string
+        status:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        gap:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        proof:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        method:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        stopped_by:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        seconds:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          description: How long its last attempt took.
+        error:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+      required: [job, kind, state, status, objective, bound, gap, proof, method, stopped_by, seconds, error]
+      title: BatchRow
+      type: object
+    BatchTable:
+      properties:
+        id: {type: string}
+        state:
+          enum: [queued, running, succeeded, failed, cancelled]
+          type: string
+        columns:
+          description: Every name that any row has.
+          items: {type: string}
+          type: array
+        rows:
+          description: In the order of the requests. A running job shows its best so far.
+          items: {$ref: '#/components/schemas/BatchRow'}
+          type: array
+      required: [id, state, columns, rows]
+      title: BatchTable
+      type: object
+    ChangedProblem:
+      additionalProperties: false
+      description: A model in any form, with changes. A job keeps its `ref` in this way, and so outlives the stored problem.
+      properties:
+        base: {type: object}
+        changes: {$ref: '#/components/schemas/Changes'}
+      required: [base, changes]
+      title: ChangedProblem
+      type: object
+    Changes:
+      additionalProperties: false
+      description: New values by row or variable name. A bound of null is no bound, and a row with two sides keeps its width.
+      properties:
+        rhs:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+        objective:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+        lower:
+          additionalProperties:
+            anyOf:
+            - {$ref: '#/components/schemas/Number'}
+            - {type: 'null'}
+          type: object
+        upper:
+          additionalProperties:
+            anyOf:
+            - {$ref: '#/components/schemas/Number'}
+            - {type: 'null'}
+          type: object
+      title: Changes
+      type: object
     ConstraintEntry:
       additionalProperties: false
       description: A row. With `modulus` it is a congruence.
@@ -1229,6 +1546,19 @@ components:
           description: The correction at `solution`.
       required: [name, row, variable, side, scale, terms, rhs, cost, integer, below]
       title: CornerCorrection
+      type: object
+    CornerFacet:
+      description: The sum of these multiples of the corrections is at least `at_least`, at every point of the cone.
+      properties:
+        corrections:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: The factors that are not 0.
+          type: object
+        at_least: {$ref: '#/components/schemas/Number', description: The right side.}
+        constraint: {$ref: '#/components/schemas/ConstraintEntry', description: 'The same in the model''s variables, as a
+            cut.'}
+      required: [corrections, at_least, constraint]
+      title: CornerFacet
       type: object
     CornerFormula:
       description: The optimum and solution of the cone for any right-hand sides b1, b2, ... of `corrections`.
@@ -1324,6 +1654,12 @@ components:
             or `unknown`, with a bound that is itself proved.
           enum: [certificate, exact, numerical]
           type: string
+        method:
+          default: auto
+          description: '`normal-form` solves the cone by its Modified Hermite Normal Form, if it has one.'
+          enum: [auto, normal-form]
+          type: string
+        facets: {default: false, description: List the facets of the corner polyhedron., type: boolean}
       title: CornerOptions
       type: object
     CornerRequest:
@@ -1337,6 +1673,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/CornerOptions'}
@@ -1430,7 +1768,7 @@ components:
           description: What backs `status`.
         method:
           anyOf:
-          - enum: [shortest-path, lattice, mixed-integer]
+          - enum: [shortest-path, lattice, mixed-integer, normal-form]
             type: string
           - {type: 'null'}
           default: null
@@ -1463,14 +1801,26 @@ components:
           - {type: 'null'}
           default: null
           description: Why `normal_form` is null, if it is.
+        facets:
+          anyOf:
+          - items: {$ref: '#/components/schemas/CornerFacet'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: With the cone's sides, they bound the hull of its points.
         formula:
           anyOf:
           - {$ref: '#/components/schemas/CornerFormula'}
           - {type: 'null'}
           default: null
           description: null, with a warning, if it would be too long.
+        result_kind:
+          type: string
+          enum: [corner]
+          description: The kind of its job.
       title: CornerResult
       type: object
+      required: [result_kind]
     CorrectionDomain:
       description: The auxiliary takes the one value from 0 to just under `below` that meets its congruence.
       properties:
@@ -1530,7 +1880,7 @@ components:
       properties:
         rule:
           description: The kind of step.
-          enum: [rounding, chvatal, cover, integer-cover, knapsack, probing, bound]
+          enum: [rounding, chvatal, corner, cover, integer-cover, knapsack, probing, bound]
           type: string
         text: {default: '', description: The derivation in one line., type: string}
         multipliers:
@@ -1576,6 +1926,11 @@ components:
           - {type: 'null'}
           default: null
           description: For `knapsack`, the right side.
+        function:
+          default: []
+          description: For `corner`, a subadditive function at 0, 1/n, 2/n and so on.
+          items: {$ref: '#/components/schemas/Integer'}
+          type: array
         scale: {$ref: '#/components/schemas/Number', default: '1', description: The positive factor between the outcome and
             the cut.}
         cases:
@@ -1617,13 +1972,14 @@ components:
           - items:
               enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow,
                 flow-cover, lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
-                mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, congruence]
+                mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, corner, congruence]
               type: string
             minItems: 1
             type: array
           - {type: 'null'}
           default: null
-          description: All of them, unless given.
+          description: All but `corner`, unless given.
+        rank: {default: 1, description: The highest rank of the congruence cuts., maximum: 10, minimum: 1, type: integer}
         rounds:
           anyOf:
           - {maximum: 10000, minimum: 0, type: integer}
@@ -1650,6 +2006,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/CutsOptions'}
@@ -1786,8 +2144,13 @@ components:
           default: {}
           description: The variables that have another name in the files.
           type: object
+        result_kind:
+          type: string
+          enum: [cuts]
+          description: The kind of its job.
       title: CutsResult
       type: object
+      required: [result_kind]
     Delivery:
       properties:
         at: {type: string}
@@ -1817,7 +2180,7 @@ components:
           description: The separator that found it.
           enum: [tightening, implied-bound, clique, lifted-cover, reverse-cover, continuous-knapsack, inflow, outflow, flow-cover,
             lifted-flow-cover, reverse-flow-cover, integer-flow-cover, lifted-integer-flow-cover, reverse-integer-flow-cover,
-            mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, congruence]
+            mir, zero-half, chvatal-gomory, gomory, lift-and-project, reduce-and-split, corner, congruence]
           type: string
         number: {description: 'Its place in the order of derivation, over `cuts` and `lemmas` together.', type: integer}
         round: {description: The round in which it was found., type: integer}
@@ -2005,6 +2368,11 @@ components:
           description: The inequalities that `advanced` adds.
           items: {$ref: '#/components/schemas/GroupStrengthening'}
           type: array
+        exclusive:
+          default: []
+          description: The GUB rows, of whose variables at most one is taken.
+          items: {type: string}
+          type: array
         empty: {description: 'It has no solution, and its only row is 0 = 1.', type: boolean}
       required: [moduli, rhs, members, held, replaces, variables, rows, classes, inhomogeneous, homogeneous, arcs, strengthening,
         empty]
@@ -2115,8 +2483,9 @@ components:
           type: array
         method:
           default: auto
-          description: All give the same vectors. `subgroups` takes congruences alone, one prime at a time.
-          enum: [auto, subgroups, completion]
+          description: All give the same vectors. `subgroups` takes congruences alone, one prime at a time, and `knapsack-master`
+            a single one.
+          enum: [auto, subgroups, knapsack-master, completion]
           type: string
       title: IrreduciblesOptions
       type: object
@@ -2131,6 +2500,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/IrreduciblesOptions'}
@@ -2187,7 +2558,7 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
-          description: '`master-table`, `walk`, `subgroups` or `completion`.'
+          description: '`master-table`, `walk`, `subgroups`, `knapsack-master` or `completion`.'
         variables:
           default: []
           description: What each place of a vector stands for.
@@ -2264,8 +2635,13 @@ components:
           - {type: 'null'}
           default: null
           description: 'If the job was refused for its size: the figure that its warning gives.'
+        result_kind:
+          type: string
+          enum: [irreducibles]
+          description: The kind of its job.
       title: IrreduciblesResult
       type: object
+      required: [result_kind]
     Job:
       description: The state says what happened to the job. The result's `status` says what is true of the problem.
       properties:
@@ -2451,6 +2827,16 @@ components:
       required: [type, text, multipliers, terms, rhs, fixed]
       title: LatticeCertificate
       type: object
+    LiftCell:
+      properties:
+        constraints:
+          description: On the arguments.
+          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          type: array
+        value: {$ref: '#/components/schemas/AffineForm', description: 'The function there, in terms of the arguments.'}
+      required: [constraints, value]
+      title: LiftCell
+      type: object
     LiftFunction:
       description: 'The least slack of the starting inequality when the lifted variables use u of the linking rows.
 
@@ -2510,6 +2896,24 @@ components:
           description: A superadditive function that is nowhere above it.
       required: [argument, rows, pieces]
       title: LiftFunction
+      type: object
+    LiftJointFunction:
+      description: The same function where it has several arguments. Where pieces meet, the lowest value holds.
+      properties:
+        arguments:
+          additionalProperties: {$ref: '#/components/schemas/AffineForm'}
+          description: Each in terms of the lifted variables.
+          type: object
+        integer:
+          description: The arguments that take whole values only.
+          items: {type: string}
+          type: array
+        pieces:
+          description: They cover the arguments' ranges, wherever the set has a point.
+          items: {$ref: '#/components/schemas/LiftCell'}
+          type: array
+      required: [arguments, integer, pieces]
+      title: LiftJointFunction
       type: object
     LiftObstacle:
       description: No coefficients for `block` extend `inequality` to all of `points` and `rays` of the set.
@@ -2601,6 +3005,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options: {$ref: '#/components/schemas/LiftOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
@@ -2687,6 +3093,12 @@ components:
           - {type: 'null'}
           default: null
           description: That of the starting inequality, where it has one argument.
+        joint_function:
+          anyOf:
+          - {$ref: '#/components/schemas/LiftJointFunction'}
+          - {type: 'null'}
+          default: null
+          description: Given where `lifting_function` cannot be.
         dimension:
           anyOf:
           - {type: integer}
@@ -2706,8 +3118,13 @@ components:
           - {type: 'null'}
           default: null
           description: For `impossible`, where the lifting failed.
+        result_kind:
+          type: string
+          enum: [lift]
+          description: The kind of its job.
       title: LiftResult
       type: object
+      required: [result_kind]
     LiftStep:
       description: The left side gained each coefficient times the variable's distance above its fixed value.
       properties:
@@ -2918,6 +3335,21 @@ components:
       description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out: an integer
         when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
       type: [number, string]
+    PolytopeCertificate:
+      properties:
+        type: {const: polytope, default: polytope, type: string}
+        witnesses:
+          description: For each vertex a point of the model, without its zeros.
+          items:
+            additionalProperties: {$ref: '#/components/schemas/Number'}
+            type: object
+          type: array
+        facets:
+          items: {$ref: '#/components/schemas/ProjectedFacet'}
+          type: array
+      required: [witnesses, facets]
+      title: PolytopeCertificate
+      type: object
     PresolveReport:
       description: What presolve found. The sizes are those of the model that it leaves.
       properties:
@@ -2958,6 +3390,8 @@ components:
       - {$ref: '#/components/schemas/NamedProblem'}
       - {$ref: '#/components/schemas/MatrixProblem'}
       - {$ref: '#/components/schemas/KroneckerProblem'}
+      - {$ref: '#/components/schemas/ProblemReference'}
+      - {$ref: '#/components/schemas/ChangedProblem'}
     ProblemDetails:
       description: An error, as in RFC 9457.
       properties:
@@ -2980,13 +3414,35 @@ components:
       required: [type, title, status, detail, code, request_id]
       title: ProblemDetails
       type: object
+    ProblemReference:
+      additionalProperties: false
+      description: A stored problem.
+      properties:
+        ref: {maxLength: 100, minLength: 1, type: string}
+        changes:
+          anyOf:
+          - {$ref: '#/components/schemas/Changes'}
+          - {type: 'null'}
+      required: [ref]
+      title: ProblemReference
+      type: object
     ProjectOptions:
       additionalProperties: false
       properties:
         keep:
-          description: The variables to keep. With none, the answer says if the model is feasible.
-          items: {maxLength: 1000, minLength: 1, type: string}
-          type: array
+          anyOf:
+          - items: {maxLength: 1000, minLength: 1, type: string}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The variables to keep. With none, the answer says if the model is feasible. It may be left out only
+            for a set in isl's notation, whose parameters and tuple are then kept.
+        method:
+          default: auto
+          description: How the pieces are found. All give the same set.
+          enum: [auto, elimination, hull, cover, scan]
+          type: string
+        count: {default: false, description: Count the points of the projection. The kept must be integers., type: boolean}
         form:
           default: pieces
           description: A union of systems in the kept variables, or one model with bounded auxiliaries.
@@ -3009,7 +3465,6 @@ components:
           type: array
         textbook: {default: false, description: 'For `auxiliary` and `cuts`: correct every lower bound, and neither round
             nor prune.', type: boolean}
-      required: [keep]
       title: ProjectOptions
       type: object
     ProjectRequest:
@@ -3023,7 +3478,13 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
-        options: {$ref: '#/components/schemas/ProjectOptions'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/ProjectOptions'}
+          - {type: 'null'}
+          default: null
         limits:
           $ref: '#/components/schemas/RequestedLimits'
           default: {seconds: null, memory_mb: null, threads: null, workers: null}
@@ -3041,7 +3502,7 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
-      required: [kind, problem, options]
+      required: [kind, problem]
       title: ProjectRequest
       type: object
     ProjectResult:
@@ -3086,6 +3547,47 @@ components:
           - {type: 'null'}
           default: null
           description: They may overlap. None of them is empty.
+        method:
+          anyOf:
+          - enum: [elimination, hull, cover, scan]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The one that ended.
+        vertices:
+          anyOf:
+          - items:
+              additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            type: array
+          - {type: 'null'}
+          default: null
+          description: For a bounded projection of a linear program. Those of a polygon go round it anticlockwise.
+        certificate:
+          anyOf:
+          - {$ref: '#/components/schemas/PolytopeCertificate'}
+          - {type: 'null'}
+          default: null
+          description: That the piece and `vertices` are the set.
+        count:
+          anyOf:
+          - {$ref: '#/components/schemas/Integer'}
+          - {type: 'null'}
+          default: null
+          description: If it was asked for, and the set is finite.
+        inner:
+          anyOf:
+          - items: {$ref: '#/components/schemas/ProjectedPiece'}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: 'After a limit, an approximation from inside: every point of these belongs.'
+        outer:
+          anyOf:
+          - {$ref: '#/components/schemas/ProjectedPiece'}
+          - {type: 'null'}
+          default: null
+          description: 'After a limit, an approximation from outside: no point beyond this belongs.'
         problem:
           anyOf:
           - {$ref: '#/components/schemas/NamedProblem'}
@@ -3104,6 +3606,12 @@ components:
           type: array
         text: {default: '', type: string}
         latex: {default: '', type: string}
+        isl:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: The set in isl's notation, unless it mixes integers and reals.
         largest_missing:
           anyOf:
           - {$ref: '#/components/schemas/Integer'}
@@ -3131,8 +3639,13 @@ components:
           - {const: exact, type: string}
           - {type: 'null'}
           default: null
+        result_kind:
+          type: string
+          enum: [project]
+          description: The kind of its job.
       title: ProjectResult
       type: object
+      required: [result_kind]
     ProjectedCut:
       properties:
         inequality: {$ref: '#/components/schemas/ConstraintEntry'}
@@ -3150,6 +3663,19 @@ components:
         text: {type: string}
       required: [inequality, rank, eliminates, congruence, domain, text]
       title: ProjectedCut
+      type: object
+    ProjectedFacet:
+      properties:
+        constraint: {description: Its name in the piece., type: string}
+        side:
+          enum: [lower, upper]
+          type: string
+        multipliers:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: Weights of the model's rows that bound its terms from below, or for `upper`, their negation.
+          type: object
+      required: [constraint, side, multipliers]
+      title: ProjectedFacet
       type: object
     ProjectedPiece:
       properties:
@@ -3276,6 +3802,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/ReformulateOptions'}
@@ -3435,8 +3963,13 @@ components:
           - {type: 'null'}
           default: null
           description: Why the equations have no integer solution.
+        result_kind:
+          type: string
+          enum: [reformulate]
+          description: The kind of its job.
       title: ReformulateResult
       type: object
+      required: [result_kind]
     Repair:
       description: The least total change of right-hand sides that makes the model feasible.
       properties:
@@ -3511,7 +4044,7 @@ components:
       type: object
     Result:
       description: The result of the job's kind.
-      anyOf:
+      oneOf:
       - {$ref: '#/components/schemas/SolveResult'}
       - {$ref: '#/components/schemas/AllocateResult'}
       - {$ref: '#/components/schemas/CornerResult'}
@@ -3522,6 +4055,12 @@ components:
       - {$ref: '#/components/schemas/ReformulateResult'}
       - {$ref: '#/components/schemas/ValueFunctionResult'}
       - {$ref: '#/components/schemas/VerifyResult'}
+      discriminator:
+        propertyName: result_kind
+        mapping: {solve: '#/components/schemas/SolveResult', allocate: '#/components/schemas/AllocateResult', corner: '#/components/schemas/CornerResult',
+          cuts: '#/components/schemas/CutsResult', irreducibles: '#/components/schemas/IrreduciblesResult', lift: '#/components/schemas/LiftResult',
+          project: '#/components/schemas/ProjectResult', reformulate: '#/components/schemas/ReformulateResult', value-function: '#/components/schemas/ValueFunctionResult',
+          verify: '#/components/schemas/VerifyResult'}
     RoundingCertificate:
       description: No value that this variable or all-integer row can take lies between its two sides.
       properties:
@@ -3622,6 +4161,8 @@ components:
     ScenarioCut:
       description: A row that holds only at the feasible points that satisfy `scenario`. It is never added to the model.
       properties:
+        name: {default: '', description: By which a cut of the next rank has it among its parts., type: string}
+        rank: {default: 1, description: One more than the highest rank among its parts. The model's rows have 0., type: integer}
         terms:
           additionalProperties: {$ref: '#/components/schemas/Number'}
           description: The left side.
@@ -3747,6 +4288,7 @@ components:
           description: 'If the model is infeasible: true spends all the time that is left on making `conflict` minimal, and
             false leaves it out. By default it gets a few seconds.'
         repair: {default: false, description: 'If the model is infeasible, add the least `repair`.', type: boolean}
+        log: {default: false, description: 'Keep what the back ends print, as the artifact `backend.log`.', type: boolean}
       title: SolveOptions
       type: object
     SolveRequest:
@@ -3760,6 +4302,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/SolveOptions'}
@@ -3787,7 +4331,8 @@ components:
       type: object
     SolveResult:
       additionalProperties: true
-      description: Some methods add counts of their own, such as `nodes`.
+      description: Some methods add counts of their own, such as `nodes`. The artifacts `solution.csv` and `.sol` hold the
+        plan.
       properties:
         partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
         stopped_by:
@@ -3999,8 +4544,13 @@ components:
           - {type: 'null'}
           default: null
           description: The steps of a primal method.
+        result_kind:
+          type: string
+          enum: [solve]
+          description: The kind of its job.
       title: SolveResult
       type: object
+      required: [result_kind]
     Stats:
       description: Counts of the caller's own jobs, and the workers that all callers share.
       properties:
@@ -4023,18 +4573,56 @@ components:
     Storage:
       description: In bytes.
       properties:
-        own: {description: What the caller's jobs take., type: integer}
-        used: {description: What all callers' jobs take., type: integer}
+        own: {description: What the caller's jobs and stored problems take., type: integer}
+        used: {description: What all callers' jobs and stored problems take., type: integer}
         limit: {description: No job is accepted that would take `used` past this., type: integer}
       required: [own, used, limit]
       title: Storage
       type: object
+    StoredProblem:
+      properties:
+        id: {type: string}
+        kind:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The kind of job whose tables it holds. Null for a model.
+        created_at: {type: string}
+        expires_at: {description: When it will be removed. Each use in a request puts that off., type: string}
+        bytes: {description: The size of its JSON., type: integer}
+        warnings:
+          description: What was noticed when it was read.
+          items: {type: string}
+          type: array
+      required: [id, kind, created_at, expires_at, bytes, warnings]
+      title: StoredProblem
+      type: object
+    StoredProblemList:
+      properties:
+        problems:
+          items: {$ref: '#/components/schemas/StoredProblem'}
+          type: array
+        next:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The cursor for the next page, if there is one.
+      required: [problems, next]
+      title: StoredProblemList
+      type: object
+    StoredProblemWithText:
+      allOf:
+      - {$ref: '#/components/schemas/StoredProblem'}
+      - type: object
+        required: [problem]
+        properties:
+          problem: {$ref: '#/components/schemas/AnyProblem'}
     TextProblem:
       additionalProperties: false
-      description: An MPS or CPLEX LP file. Its content decides the format.
+      description: An MPS or CPLEX LP file, or a set in isl's notation. Its content decides the format.
       properties:
         format:
-          enum: [lp, mps]
+          enum: [lp, mps, isl]
           type: string
         text: {type: string}
       required: [text]
@@ -4264,6 +4852,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/ValueFunctionOptions'}
@@ -4389,8 +4979,13 @@ components:
           default: null
           description: Why `formula` is null, if it is.
         solves: {default: 0, description: How many integer programs were solved., type: integer}
+        result_kind:
+          type: string
+          enum: [value-function]
+          description: The kind of its job.
       title: ValueFunctionResult
       type: object
+      required: [result_kind]
     ValueImprovement:
       properties:
         change: {$ref: '#/components/schemas/Number', description: 'What to add to the right-hand side: negative for a `>=`
@@ -4544,6 +5139,8 @@ components:
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
           - {$ref: '#/components/schemas/TradeProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options: {$ref: '#/components/schemas/VerifyOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
@@ -4612,8 +5209,13 @@ components:
           description: The claims that failed, each with the cause.
           items: {type: string}
           type: array
+        result_kind:
+          type: string
+          enum: [verify]
+          description: The kind of its job.
       title: VerifyResult
       type: object
+      required: [result_kind]
     ViprCertificate:
       description: A proof in the VIPR format. The artifact `proof.vipr` is the same as plain text.
       properties:

@@ -12,7 +12,7 @@ from flask import Flask, Response, g, request
 from api.access import identify
 from api.context import Server
 from api.errors import handle_errors
-from api.routes import events, jobs, operations, pages, submit
+from api.routes import events, jobs, operations, pages, problems, submit
 from services.jobs.settings import PATH_PREFIX, Settings
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,100}")
@@ -35,7 +35,7 @@ def create_app(settings: Settings, redis_url: str) -> Flask:
     app.before_request(identify)
     app.after_request(_finish)
     handle_errors(app)
-    for module in (submit, jobs, events, operations, pages):
+    for module in (submit, jobs, problems, events, operations, pages):
         app.register_blueprint(module.routes)
     return app
 

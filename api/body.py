@@ -12,15 +12,19 @@ from services.formats.text import decode, unpack
 from services.limits import MAX_BODY_BYTES
 from services.model.errors import InputError, TooLargeError, quoted, unknown_name
 
-_FILE_PARTS = ("file", "lots", "accounts")
+DEFAULT_PAGE = 50
+LARGEST_PAGE = 1000
+
+_FILE_PARTS = ("file", "lots", "accounts", "items", "totals")
 # Options that are large enough for people to keep them in files.
 _OPTION_PARTS = ("result", "start", "point", "points", "at")
 _MAX_PARTS = 100
 _CHUNK_BYTES = 2**20
+_LONGEST_CURSOR = 18
 
 
 def read_upload() -> Upload:
-    fields = [(name, value) for name, value in request.args.items(multi=True) if name != "wait"]
+    fields = [(name, value) for name, value in request.args.items(multi=True) if name not in ("wait", "numbers")]
     body = read_body()
     if request.mimetype != "multipart/form-data":
         return Upload(None, {"file": body}, fields)
@@ -72,6 +76,25 @@ def only_parameters(known: Collection[str]) -> None:
     for name in request.args:
         if name not in known:
             raise InputError(unknown_name("parameter", name, known), field=name[:200])
+
+
+def choice_parameter(name: str, choices: Collection[str]) -> str | None:
+    text = request.args.get(name)
+    if text is not None and text not in choices:
+        raise InputError(f"must be {' or '.join(map(repr, choices))}, not {quoted(text)}", field=name)
+    return text
+
+
+def numbers_parameter() -> str | None:
+    return choice_parameter("numbers", ("exact", "float"))
+
+
+def page_parameters() -> tuple[int | None, int]:
+    """The cursor, and the size of the page."""
+    cursor = request.args.get("cursor")
+    if cursor and not (cursor.isascii() and cursor.isdigit() and len(cursor) <= _LONGEST_CURSOR):
+        raise InputError("must be the 'next' of an earlier page", field="cursor")
+    return int(cursor) if cursor else None, min(int(number_parameter("limit", DEFAULT_PAGE, 1)), LARGEST_PAGE)
 
 
 def number_parameter(name: str, default: float, least: float) -> float:

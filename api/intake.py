@@ -1,18 +1,28 @@
-"""Reading what callers send. Each task turns an upload into byte strings, so it can run in any process."""
+"""Reading what callers send, and rewriting what they fetch.
+
+Each task turns an upload into byte strings, so it can run in any process.
+"""
 
 import json
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
+from fractions import Fraction
 from itertools import islice
 
-from services.contracts.problem import read_problem
+from api.floats import in_floats
+from api.table import Table
+from services.contracts.changes import read_changed
+from services.contracts.problem_upload import assemble_problem
 from services.contracts.replies import Inspection, PresolveReport
 from services.contracts.upload import Upload, assemble
 from services.formats.json_text import loads
+from services.formats.solution_writer import solution_files
 from services.formats.text import decode
-from services.jobs.admission import Admission, Readings, admit
+from services.jobs.admission import Admission, Readings, admit, admit_problem
 from services.jobs.blobs import Blob
 from services.jobs.settings import Settings
+from services.jobs.store import JobStore
 from services.limits import MAX_BATCH
 from services.model.errors import InputError, TooLargeError
 from services.structure.delicacy import delicacy
@@ -22,12 +32,21 @@ from services.structure.summary import describe
 _NAMES_SHOWN = 200
 
 
-@dataclass(frozen=True)
-class Intake:
-    """What reading needs to know: the server's settings, and the problems that the caller has sent before."""
+class HeavyWorkError(Exception):
+    """A small request has turned out to need much of what is stored."""
 
-    settings: Settings
-    readings: Readings
+
+class Intake:
+    """What a task needs to know: the server's settings, and what the caller has stored."""
+
+    def __init__(self, settings: Settings, jobs: JobStore, most_stored_bytes: float = math.inf) -> None:
+        self.settings, self.jobs, self._bytes_left = settings, jobs, most_stored_bytes
+        self.readings = Readings(jobs, self.spend)
+
+    def spend(self, stored_bytes: int) -> None:
+        self._bytes_left -= stored_bytes
+        if self._bytes_left < 0:
+            raise HeavyWorkError
 
 
 def admissions(parts: Sequence[bytes]) -> list[Admission]:
@@ -66,11 +85,36 @@ def _batch(upload: Upload, intake: Intake) -> list[bytes]:
     return _as_parts(admitted)
 
 
-def _inspection(upload: Upload, _intake: Intake) -> list[bytes]:
+def _problem(upload: Upload, intake: Intake) -> list[bytes]:
+    return _as_parts([admit_problem(assemble_problem(upload), intake.readings)])
+
+
+def _floats(upload: Upload, _intake: Intake) -> list[bytes]:
+    return [in_floats(dict(upload.fields)["kind"], upload.files["result"])]
+
+
+def _solution(upload: Upload, _intake: Intake) -> list[bytes]:
+    result, name = json.loads(upload.files["result"]), dict(upload.fields)["name"]
+    solution = {variable: Fraction(value) for variable, value in (result.get("solution") or {}).items()}
+    objective = None if result.get("objective") is None else Fraction(result["objective"])
+    return [solution_files(solution, objective)[name].encode()]
+
+
+def _table(upload: Upload, intake: Intake) -> list[bytes]:
+    """The upload's request is the batch, and its fields are the query."""
+    batch, asked = json.loads(upload.request or b""), dict(upload.fields)
+    table = Table(intake.jobs, [value for name, value in upload.fields if name == "variable"], intake.spend)
+    table.fill(batch["jobs"])
+    if asked["format"] == "csv":
+        return [table.as_csv(asked.get("numbers"))]
+    return [table.as_json({"id": batch["id"], "state": batch["state"]}, asked.get("numbers"))]
+
+
+def _inspection(upload: Upload, intake: Intake) -> list[bytes]:
     document = assemble(replace(upload, fields=[("kind", "solve")]))
     if not isinstance(document, dict) or "problem" not in document:
         raise InputError("is required", field="problem")
-    reading = read_problem(document["problem"])
+    reading = read_changed(intake.readings.in_full(document["problem"]))
     problem = reading.problem
     found = inspect_presolved(problem)
     inspection = Inspection(
@@ -89,4 +133,13 @@ def _inspection(upload: Upload, _intake: Intake) -> list[bytes]:
     return [inspection.model_dump_json().encode()]
 
 
-TASKS: dict[str, Callable[[Upload, Intake], list[bytes]]] = {"job": _job, "batch": _batch, "inspection": _inspection}
+# The upload of these is a stored result.
+RESULT_TASKS = {"floats": _floats, "solution": _solution}
+TASKS: dict[str, Callable[[Upload, Intake], list[bytes]]] = {
+    "job": _job,
+    "batch": _batch,
+    "problem": _problem,
+    "inspection": _inspection,
+    **RESULT_TASKS,
+    "table": _table,
+}

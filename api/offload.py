@@ -1,34 +1,38 @@
-"""Large uploads are read in a process of their own, under limits, so that they stall no other request."""
+"""Large uploads and results are handled in a process of their own, under limits, so that they stall no request."""
 
 import json
 import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from flask import g
 from redis import RedisError
 
 from api.context import server, store
 from api.errors import RefusalError, busy
-from api.intake import TASKS, Intake
+from api.intake import RESULT_TASKS, TASKS, HeavyWorkError, Intake
 from services.contracts.upload import Upload
 from services.formats.text import unpacks_within
-from services.jobs.admission import Readings
 from services.jobs.frames import pack, unpack
+from services.jobs.record import NewerFormatError
 from services.limits import MAX_READING_SECONDS
 from services.model.errors import InputError, TooLargeError
 
 _INLINE_BYTES = 64 * 2**10
+# What is stored has been checked already, and so much of it takes about as long as the upload above.
+_INLINE_STORED_BYTES = 2**20
 
 
 def perform(task: str, upload: Upload) -> list[bytes]:
     settings = server().settings
     blobs = [upload.request or b"", *upload.files.values()]
     in_fields = sum(len(text) for _, text in upload.fields)
-    if in_fields <= _INLINE_BYTES and all(unpacks_within(blob, _INLINE_BYTES) for blob in blobs):
-        return TASKS[task](upload, Intake(settings, Readings(store())))
+    most = _INLINE_STORED_BYTES if task in RESULT_TASKS else _INLINE_BYTES
+    if in_fields <= most and all(unpacks_within(blob, most) for blob in blobs):
+        with suppress(HeavyWorkError):
+            return TASKS[task](upload, Intake(settings, store(), _INLINE_STORED_BYTES))
     head = {
         "task": task,
         "files": list(upload.files),
@@ -59,6 +63,8 @@ def perform(task: str, upload: Upload) -> list[bytes]:
         details = json.loads(refusal)
         if "store" in details:
             raise RedisError(details["store"])
+        if "newer" in details:
+            raise NewerFormatError(details["newer"])
         error = InputError(details["message"], field=details["field"], line=details["line"])
         error.code = details["code"]
         raise error

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
+from api.body import DEFAULT_PAGE, LARGEST_PAGE
 from api.replies import MAX_WAIT_SECONDS
-from api.routes.jobs import DEFAULT_PAGE, LARGEST_PAGE
 from api.schemas import component_schemas, reference
 from services.contracts.contract import contracts
 from services.contracts.replies import STATES
@@ -20,13 +20,13 @@ _ERRORS = {
     403: "The server has no API keys, and the Host or Origin is foreign.",
     404: "There is no such thing, or it belongs to another key.",
     408: "The body stalled, or came too slowly.",
-    409: "There is no result to give.",
+    409: "There is no result to give, or a later version stored this.",
     413: "The input is past a limit.",
     415: "The Content-Encoding is not supported.",
     422: "The input cannot be accepted. `field` or `line` says where.",
     429: "The key has too many queued jobs, or submits too fast. See Retry-After.",
     503: "Redis is down or full, or the server is busy. See Retry-After.",
-    507: "The server stores as much as it may. Delete some jobs.",
+    507: "The server stores as much as it may. Delete some jobs or problems.",
 }
 _OF_UPLOADS = (400, 408, 413, 415, 422, 429)
 _TEXT = {"type": "string"}
@@ -80,6 +80,7 @@ def _submitting() -> dict[str, Any]:
     once = _parameter("Idempotency-Key", "header", "A repeat with this key gets the same id and stores nothing.")
     location = {"headers": {"Location": {"description": "Where to poll.", "schema": _TEXT}}}
     request = {"type": "string", "description": "The JSON request without its problem."}
+    tables = dict.fromkeys(("lots", "accounts", "items", "totals"), _FILE)
     return {
         "job": _operation(
             "submitJob",
@@ -91,8 +92,8 @@ def _submitting() -> dict[str, Any]:
             (*_OF_UPLOADS, 404, 507),
             description="Any other query parameter or form field sets a limit (`seconds=60`), a label "
             "(`label=team=ops`), `priority`, `webhook`, or one of the kind's options (`method=lattice`).",
-            parameters=[_wait(), _parameter("kind", "query", "What to do with a raw file.", kind), once],
-            requestBody=_upload(reference("Request"), examples, kind=kind, request=request, lots=_FILE, accounts=_FILE),
+            parameters=[_wait(), _numbers(), _parameter("kind", "query", "What to do with a raw file.", kind), once],
+            requestBody=_upload(reference("Request"), examples, kind=kind, request=request, **tables),
         ),
         "batch": _operation(
             "submitBatch",
@@ -104,6 +105,19 @@ def _submitting() -> dict[str, Any]:
                 "required": True,
                 "content": {"application/json": {"schema": reference("BatchRequest"), "example": {"jobs": [first]}}},
             },
+        ),
+        "problem": _operation(
+            "storeProblem",
+            "Store a problem, for jobs to refer to",
+            {201: _json('Stored. A request\'s `problem` may now be `{"ref": ID}`.', "StoredProblem") | location},
+            (*_OF_UPLOADS, 507),
+            parameters=[_parameter("kind", "query", "For tables, the kind of job that reads them.", kind), once],
+            requestBody=_upload(
+                {"anyOf": [reference("AnyProblem"), reference("Request")]},
+                {"model": {"value": first["problem"]}},
+                kind=kind,
+                **tables,
+            ),
         ),
         "inspection": _operation(
             "inspectProblem",
@@ -122,15 +136,60 @@ def _wait() -> dict[str, Any]:
     return _parameter("wait", "query", meaning, {"type": "number", "minimum": 0})
 
 
-def _listing() -> dict[str, Any]:
+def _numbers() -> dict[str, Any]:
+    meaning = "With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string."
+    return _parameter("numbers", "query", meaning, {"type": "string", "enum": ["exact", "float"]})
+
+
+def _paging() -> list[dict[str, Any]]:
     page = {"type": "integer", "minimum": 1, "default": DEFAULT_PAGE}
+    return [
+        _parameter("limit", "query", f"The size of a page, at most {LARGEST_PAGE}.", page),
+        _parameter("cursor", "query", "The `next` of the page before."),
+    ]
+
+
+def _batch_results(batch: dict[str, Any]) -> dict[str, Any]:
+    table = _json("A row for each job.", "BatchTable")
+    table["content"]["text/csv"] = {"schema": _TEXT}
+    meaning = "Add this variable's values. In a name, `*` stands for any text. May be repeated."
+    parameters = [
+        batch,
+        _parameter("format", "query", "By default, as `Accept` says.", {"type": "string", "enum": ["json", "csv"]}),
+        _parameter("variable", "query", meaning, {"type": "array", "items": _TEXT}),
+        _numbers(),
+    ]
+    return _operation(
+        "getBatchResults", "A batch's results as one table", {200: table}, (404, 413, 422), parameters=parameters
+    )
+
+
+def _stored_problems(storing: dict[str, Any]) -> dict[str, Any]:
+    problem = [_parameter("id", "path", "The problem's id.")]
+    page, found = _json("A page.", "StoredProblemList"), _json("The problem.", "StoredProblemWithText")
+    gone = {"description": "Removed. Its jobs keep what they need."}
+    return {
+        "/v1/problems": {
+            "post": storing,
+            "get": _operation(
+                "listProblems", "List stored problems, newest first", {200: page}, (422,), parameters=_paging()
+            ),
+        },
+        "/v1/problems/{id}": {
+            "get": _operation("getProblem", "A stored problem", {200: found}, (404, 409), parameters=problem),
+            "delete": _operation("deleteProblem", "Remove a stored problem", {204: gone}, (404,), parameters=problem),
+        },
+    }
+
+
+def _listing() -> dict[str, Any]:
     parameters = [
         _parameter("state", "query", "Only jobs in this state.", {"type": "string", "enum": list(STATES)}),
         _parameter("kind", "query", "Only jobs of this kind.", {"type": "string", "enum": list(contracts())}),
         _parameter("label", "query", "Only jobs with this label: `name=value`, or `name` alone. May be repeated."),
         _parameter("batch", "query", "Only the jobs of this batch."),
-        _parameter("limit", "query", f"The size of a page, at most {LARGEST_PAGE}.", page),
-        _parameter("cursor", "query", "The `next` of the page before."),
+        *_paging(),
+        _numbers(),
     ]
     return _operation(
         "listJobs", "List jobs, newest first", {200: _json("A page.", "JobList")}, (422,), parameters=parameters
@@ -140,6 +199,7 @@ def _listing() -> dict[str, Any]:
 def _paths() -> dict[str, Any]:
     submitting = _submitting()
     job = [_parameter("id", "path", "The job's id.")]
+    batch = _parameter("id", "path", "The batch's id.")
 
     def on_job(name: str, summary: str, found: dict[str, Any], *errors: int, more: Any = ()) -> dict[str, Any]:
         status = 200 if "content" in found else 204
@@ -161,11 +221,18 @@ def _paths() -> dict[str, Any]:
     return {
         "/v1/jobs": {"post": submitting["job"], "get": _listing()},
         "/v1/jobs/{id}": {
-            "get": on_job("getJob", "Poll a job", _json("The job.", "JobWithResult"), 422, more=[_wait()]),
+            "get": on_job("getJob", "Poll a job", _json("The job.", "JobWithResult"), 422, more=[_wait(), _numbers()]),
             "delete": on_job("deleteJob", "Stop and remove a job", {"description": "Removed."}),
         },
         "/v1/jobs/{id}/result": {
-            "get": on_job("getResult", "The answer, or the best so far", _json("The result.", "Result"), 409)
+            "get": on_job(
+                "getResult",
+                "The answer, or the best so far",
+                _json("The result.", "Result"),
+                409,
+                422,
+                more=[_numbers()],
+            )
         },
         "/v1/jobs/{id}/request": {"get": on_job("getRequest", "The job's input", as_sent)},
         "/v1/jobs/{id}/artifacts/{name}": {
@@ -197,9 +264,11 @@ def _paths() -> dict[str, Any]:
                 "Poll a batch",
                 {200: _json("The batch.", "Batch")},
                 (404,),
-                parameters=[_parameter("id", "path", "The batch's id.")],
+                parameters=[batch],
             )
         },
+        "/v1/batches/{id}/results": {"get": _batch_results(batch)},
+        **_stored_problems(submitting["problem"]),
         "/v1/problems/inspect": {"post": submitting["inspection"]},
         "/v1/kinds": plain(
             "listKinds", "The job kinds, with their options and examples", _json("The kinds.", "KindList")

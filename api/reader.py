@@ -10,9 +10,9 @@ from redis import RedisError
 
 from api.intake import TASKS, Intake
 from services.contracts.upload import Upload
-from services.jobs.admission import Readings
 from services.jobs.connection import Connection
 from services.jobs.frames import pack, unpack
+from services.jobs.record import NewerFormatError
 from services.jobs.settings import Settings
 from services.jobs.store import JobStore
 from services.limits import MAX_READING_BYTES
@@ -26,10 +26,12 @@ def _read_for_parent() -> list[bytes]:
     jobs = JobStore(Connection(head["redis_url"]), head["owner"])
     try:
         with suppress(MemoryError):
-            return [b"", *TASKS[head["task"]](upload, Intake(Settings(**head["settings"]), Readings(jobs)))]
+            return [b"", *TASKS[head["task"]](upload, Intake(Settings(**head["settings"]), jobs))]
         raise TooLargeError(f"reading the upload takes more than {MAX_READING_BYTES // 2**30} GiB of memory")
     except InputError as error:
         return [json.dumps(error.details()).encode()]
+    except NewerFormatError as error:
+        return [json.dumps({"newer": str(error)}).encode()]
     except RedisError as error:
         return [json.dumps({"store": str(error)}).encode()]
 

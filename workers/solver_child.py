@@ -12,9 +12,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from services.contracts.problem import read_problem
+from services.contracts.base import Result
+from services.contracts.changes import read_changed
+from services.contracts.kinds.solve import SolveResult
 from services.contracts.request import read_request
 from services.formats.json_text import loads
+from services.formats.solution_writer import SOLUTION_FILES, solution_files
 from services.handlers import Outcome, find_handler
 from services.jobs.blobs import deflate, inflate
 from services.jobs.connection import Connection
@@ -59,7 +62,7 @@ class _Attempt:
         self._sending = threading.Lock()
 
     def _run_job(self, head: dict[str, Any], texts: dict[str, bytes]) -> None:
-        read = (lambda _: thaw(texts["reading"])) if "reading" in texts else read_problem
+        read = (lambda _: thaw(texts["reading"])) if "reading" in texts else read_changed
         request = read_request(loads(joined_request(texts).decode()), read)
         self.warnings = request.warnings
         if self.connection is not None and request.contract.resumes:
@@ -101,13 +104,23 @@ class _Attempt:
     def _send_outcome(self, verb: bytes, outcome: Outcome) -> None:
         result = outcome.result.model_copy(update={"warnings": [*self.warnings, *outcome.result.warnings]})
         parts = [result.model_dump_json().encode()]
-        parts += [part.encode() for artifact in outcome.artifacts.items() for part in artifact]
+        parts += [
+            part.encode() for artifact in {**self._plan_files(result), **outcome.artifacts}.items() for part in artifact
+        ]
         if sum(map(len, parts)) > MAX_RESULT_BYTES:
             raise Stopped("size")
         headline = result.model_dump(mode="json", include=_SUMMARY)
         summary = {name: value for name, value in headline.items() if len(str(value)) <= _LONGEST_SUMMARY_VALUE}
         merit = [self.budget.work] if outcome.merit is None else outcome.merit
         self._send(verb, {"summary": summary, "merit": merit, "notes": outcome.notes}, *parts)
+
+    def _plan_files(self, result: Result) -> dict[str, str]:
+        """A server stores them empty, and writes them from the result when asked. They would treble a plan's size."""
+        if not isinstance(result, SolveResult) or result.solution is None:
+            return {}
+        if self.connection is None:
+            return solution_files(result.solution, result.objective)
+        return dict.fromkeys(SOLUTION_FILES, "")
 
     def _send(self, verb: bytes, head: Any, *parts: bytes) -> None:
         with self._sending:

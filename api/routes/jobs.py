@@ -2,27 +2,27 @@
 
 from flask import Blueprint, Response, request
 
-from api.body import number_parameter, only_parameters
+from api.body import number_parameter, numbers_parameter, only_parameters, page_parameters
 from api.context import store
 from api.errors import RefusalError
-from api.replies import find_job, job_text, missing, no_content, reply, waited_for
+from api.offload import perform
+from api.replies import find_job, job_text, missing, no_content, reply, result_text, shown, waited_for
 from services.contracts.contract import find_contract
 from services.contracts.replies import STATES
+from services.contracts.upload import Upload
+from services.formats.solution_writer import SOLUTION_FILES
 from services.jobs.store import index_name
 from services.model.errors import InputError, quoted, unknown_name
 
 routes = Blueprint("jobs", __name__)
 
 FILTERS = ("state", "kind", "label", "batch")
-DEFAULT_PAGE = 50
-LARGEST_PAGE = 1000
-
-_LONGEST_CURSOR = 18
 
 
 @routes.get("/v1/jobs")
 def list_jobs() -> Response:
-    only_parameters((*FILTERS, "limit", "cursor"))
+    only_parameters((*FILTERS, "limit", "cursor", "numbers"))
+    numbers_parameter()
     for state in request.args.getlist("state"):
         if state not in STATES:
             raise InputError(
@@ -30,25 +30,23 @@ def list_jobs() -> Response:
             )
     for kind in request.args.getlist("kind"):
         find_contract(kind)
-    cursor = request.args.get("cursor")
-    if cursor and not (cursor.isascii() and cursor.isdigit() and len(cursor) <= _LONGEST_CURSOR):
-        raise InputError("must be the 'next' of an earlier page", field="cursor")
     indexes = [index_name(name, value) for name in FILTERS for value in request.args.getlist(name)]
-    limit = min(int(number_parameter("limit", DEFAULT_PAGE, 1)), LARGEST_PAGE)
-    jobs, following = store().page(indexes, int(cursor) if cursor else None, limit)
-    return reply({"jobs": [job.public() for job in jobs], "next": following})
+    jobs, following = store().page(indexes, *page_parameters())
+    return reply({"jobs": list(map(shown, jobs)), "next": following})
 
 
 @routes.get("/v1/jobs/<job_id>")
 def get_job(job_id: str) -> Response:
+    numbers_parameter()
     job = waited_for(find_job(job_id), number_parameter("wait", 0, 0))
     return reply(job_text(job, with_result="wait" in request.args))
 
 
 @routes.get("/v1/jobs/<job_id>/result")
 def get_result(job_id: str) -> Response:
+    numbers_parameter()
     job = find_job(job_id)
-    if (result := store().result(job)) is not None:
+    if (result := result_text(job)) is not None:
         return reply(result)
     if error := job.parsed("error"):
         raise RefusalError(409, "job-failed", f"the job failed: {error['message']}")
@@ -74,6 +72,8 @@ def get_artifact(job_id: str, name: str) -> Response:
         raise RefusalError(
             404, "not-found", f"the job has no artifact {quoted(name)}; it has {', '.join(names) or 'none'}"
         )
+    if name in SOLUTION_FILES and not text:
+        (text,) = perform("solution", Upload(files={"result": store().result(job) or b"{}"}, fields=[("name", name)]))
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(text, headers=headers, mimetype="text/csv" if name.endswith(".csv") else "text/plain")
 

@@ -1,5 +1,6 @@
-"""The routes that bring a model: a job, a batch, or an inspection."""
+"""The routes that bring a model: a job, a batch, or an inspection. A batch is read here too."""
 
+import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,12 +8,12 @@ from contextlib import contextmanager
 from flask import Blueprint, Response, g, request
 
 from api.access import count_towards_rate
-from api.body import number_parameter, only_parameters, read_body, read_upload
+from api.body import choice_parameter, number_parameter, numbers_parameter, only_parameters, read_body, read_upload
 from api.context import server, store
 from api.errors import RefusalError
 from api.intake import admissions
 from api.offload import perform
-from api.replies import find_job, job_text, missing, reply, waited_for
+from api.replies import find_job, job_text, located, missing, reply, waited_for
 from services.contracts.upload import Upload
 from services.jobs.store import Receipt, new_batch
 
@@ -24,6 +25,7 @@ _log = logging.getLogger(__name__)
 @routes.post("/v1/jobs")
 def submit_job() -> Response:
     seconds = number_parameter("wait", 0, 0)
+    numbers_parameter()
     count_towards_rate()
     receipt = _store(perform("job", read_upload()), as_batch=False)
     job = receipt.first or find_job(receipt.id)
@@ -48,6 +50,19 @@ def get_batch(batch_id: str) -> Response:
     return reply(_batch(batch_id))
 
 
+@routes.get("/v1/batches/<batch_id>/results")
+def get_batch_results(batch_id: str) -> Response:
+    only_parameters(("format", "numbers", "variable"))
+    numbers_parameter()
+    accepted = request.accept_mimetypes.best_match(("application/json", "text/csv"))
+    form = choice_parameter("format", ("json", "csv")) or ("csv" if accepted == "text/csv" else "json")
+    asked = [*request.args.items(multi=True), ("format", form)]
+    (table,) = perform("table", Upload(json.dumps(_batch(batch_id)).encode(), fields=asked))
+    if form == "json":
+        return reply(table)
+    return Response(table, headers={"Content-Disposition": 'attachment; filename="results.csv"'}, mimetype="text/csv")
+
+
 @routes.post("/v1/problems/inspect")
 def inspect_problem() -> Response:
     count_towards_rate()
@@ -59,9 +74,9 @@ def _stored_already() -> Iterator[None]:
     """Whatever goes wrong now, the caller must learn the id. An error would have it send the job again."""
     try:
         yield
-    except RefusalError:
-        raise
     except Exception as error:
+        if isinstance(error, RefusalError) and error.status == 404:
+            raise
         _log.warning("could not wait for a stored job: %s", error, extra={"request_id": g.request_id})
 
 
@@ -87,5 +102,4 @@ def _store(parts: list[bytes], *, as_batch: bool) -> Receipt:
 
 
 def _headers(collection: str, receipt: Receipt) -> dict[str, str]:
-    location = {"Location": f"{request.script_root}/v1/{collection}/{receipt.id}"}
-    return location if receipt.first else {**location, "Idempotency-Replayed": "true"}
+    return located(collection, receipt.id, is_new=receipt.first is not None)

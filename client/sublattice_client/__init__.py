@@ -14,10 +14,11 @@ from sublattice_client.errors import (
     NoResultError,
     NotFoundError,
     SublatticeError,
+    SublatticeWarning,
     UnavailableError,
     WaitTimeoutError,
 )
-from sublattice_client.records import Batch, Event, Job, Result
+from sublattice_client.records import Batch, Event, Job, Result, StoredProblem
 
 __all__ = [
     "ApiError",
@@ -32,7 +33,9 @@ __all__ = [
     "NoResultError",
     "NotFoundError",
     "Result",
+    "StoredProblem",
     "SublatticeError",
+    "SublatticeWarning",
     "UnavailableError",
     "WaitTimeoutError",
 ]

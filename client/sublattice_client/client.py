@@ -10,18 +10,18 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any, Self, TypedDict, Unpack
+from typing import Any, Literal, Self, TypedDict, Unpack
 from urllib.parse import quote
 
 import httpx
 
 from sublattice_client.errors import JobCancelledError, JobFailedError, NotFoundError, WaitTimeoutError
-from sublattice_client.numbers import Schema, to_json, with_exact_numbers
-from sublattice_client.records import Batch, Event, Job, Result
+from sublattice_client.numbers import Schema, exact_number, to_json, with_floats, with_numbers
+from sublattice_client.records import Batch, Event, Job, Result, StoredProblem
 from sublattice_client.transport import Transport
 
 File = str | bytes | os.PathLike[str]
-Problem = File | Mapping[str, Any] | tuple[File, File]
+Problem = File | Mapping[str, Any] | tuple[File, File] | StoredProblem
 # A job, its result or its id.
 Known = Job | Result | str
 
@@ -30,6 +30,9 @@ _SHORTEST_POLL_SECONDS = 0.2
 _GZIP_FROM_BYTES = 2**20
 _PAGE = 200
 _END_OF_EVENTS = ": end"
+_PACKED_ALREADY = (b"\x1f\x8b", b"PK", b"BZh", b"\xfd7zXZ")
+# The columns of a batch's table that hold numbers, by what comes before the dot in their names.
+_NUMBER_COLUMNS = ("objective", "bound", "gap", "rhs", "lower", "upper", "solution")
 
 
 class Extras(TypedDict, total=False):
@@ -49,9 +52,20 @@ class Client:
     """`url` and `key` default to SUBLATTICE_URL and SUBLATTICE_API_KEY.
 
     A server that is down or busy is retried for `retry_seconds`. No retry makes a second job.
+    With `numbers="float"`, results have floats in place of fractions.
     """
 
-    def __init__(self, url: str | None = None, key: str | None = None, *, retry_seconds: float = 60) -> None:
+    def __init__(
+        self,
+        url: str | None = None,
+        key: str | None = None,
+        *,
+        retry_seconds: float = 60,
+        numbers: Literal["exact", "float"] = "exact",
+    ) -> None:
+        if numbers not in ("exact", "float"):
+            raise ValueError(f"numbers must be 'exact' or 'float', not {numbers!r}")
+        self._wants_floats = numbers == "float"
         self._transport = Transport(url, key, retry_seconds)
         self._schemas: dict[str, Schema] = {}
 
@@ -89,17 +103,45 @@ class Client:
     def submit(
         self, kind: str, problem: Problem, options: Mapping[str, Any] | None = None, **extras: Unpack[Extras]
     ) -> Job:
-        """`problem` is a path, a file's text or bytes, a dict, or for `allocate` the lots and the accounts."""
+        """`problem` is a path, a file's text or bytes, a dict, a stored problem, or a pair of files.
+
+        A pair is the lots and the accounts for `allocate`, and the items and the totals for `reconcile`.
+        """
         given: dict[str, Any] = dict(extras)
         headers = _once(given.pop("idempotency_key", None))
         limits = {name: given.pop(name) for name in ("seconds", "memory_mb", "threads", "workers") if name in given}
         request = to_json({"kind": kind, "options": options, "limits": limits, **given})
-        files = {"request": request, **_files(problem)}
+        files = {"request": request, **_files(problem, (options or {}).get("kind") if kind == "verify" else kind)}
         return Job.of(self._transport.call("POST", "/v1/jobs", files=files, headers=headers).json())
 
     def inspect(self, problem: Problem) -> dict[str, Any]:
         """A model's sizes, structure and warnings."""
         found: dict[str, Any] = self._transport.call("POST", "/v1/problems/inspect", files=_files(problem)).json()
+        return found
+
+    def store_problem(
+        self, problem: Problem, *, kind: str | None = None, idempotency_key: str | None = None
+    ) -> StoredProblem:
+        """Upload a problem once, for many jobs. Tables need the `kind` of job that reads them."""
+        sending: dict[str, Any] = {"files": _files(problem, kind), "params": {"kind": kind} if kind else {}}
+        reply = self._transport.call("POST", "/v1/problems", **sending, headers=_once(idempotency_key))
+        return StoredProblem.of(reply.json())
+
+    def problem(self, problem: StoredProblem | str) -> StoredProblem:
+        return StoredProblem.of(self._transport.call("GET", _path(problem, "problems")).json())
+
+    def problems(self) -> Iterator[StoredProblem]:
+        """Newest first, over all pages."""
+        return map(StoredProblem.of, self._pages("problems", {}))
+
+    def delete_problem(self, problem: StoredProblem | str) -> None:
+        """Its jobs keep what they need of it. One that is already gone is no error."""
+        with suppress(NotFoundError):
+            self._transport.call("DELETE", _path(problem, "problems"))
+
+    def stats(self) -> dict[str, Any]:
+        """Counts of jobs, workers and storage."""
+        found: dict[str, Any] = self._transport.call("GET", "/v1/stats").json()
         return found
 
     def job(self, job: Known) -> Job:
@@ -156,17 +198,11 @@ class Client:
     ) -> Iterator[Job]:
         """Newest first, over all pages. `label` is `name` or `name=value`."""
         filters = {"state": state, "kind": kind, "label": label, "batch": batch}
-        parameters = {"limit": _PAGE, **{name: value for name, value in filters.items() if value is not None}}
-        while True:
-            page = self._transport.call("GET", "/v1/jobs", params=parameters).json()
-            yield from map(Job.of, page["jobs"])
-            if page["next"] is None:
-                return
-            parameters["cursor"] = page["next"]
+        yield from map(Job.of, self._pages("jobs", filters))
 
     def submit_batch(self, requests: Iterable[Mapping[str, Any]], *, idempotency_key: str | None = None) -> Batch:
         """Whole requests, such as `{"kind": "solve", "problem": {...}}`. All are accepted, or none."""
-        body = _packed(to_json({"jobs": list(requests)}))
+        body = _packed(to_json({"jobs": list(map(_with_reference, requests))}))
         return Batch.of(
             self._transport.call("POST", "/v1/batches", content=body, headers=_once(idempotency_key)).json()
         )
@@ -180,17 +216,51 @@ class Client:
                 return latest
         raise WaitTimeoutError(latest.id)
 
+    def batch_table(self, batch: Batch | str, *, variables: Iterable[str] | bool = ()) -> list[dict[str, Any]]:
+        """A row for each job as it is now, with the values of these `variables`, or of all if that is True."""
+        rows = [
+            {
+                name: exact_number(cell) if name.partition(".")[0] in _NUMBER_COLUMNS else cell
+                for name, cell in row.items()
+            }
+            for row in self._table(batch, variables, "json").json()["rows"]
+        ]
+        return list(map(with_floats, rows)) if self._wants_floats else rows
+
+    def batch_csv(self, batch: Batch | str, *, variables: Iterable[str] | bool = ()) -> bytes:
+        """The same table as a file for a spreadsheet."""
+        return self._table(batch, variables, "csv").content
+
+    def _table(self, batch: Batch | str, variables: Iterable[str] | bool, form: str) -> httpx.Response:
+        names = (
+            [variables]
+            if isinstance(variables, str)
+            else ["*"] * variables
+            if isinstance(variables, bool)
+            else variables
+        )
+        parameters = {"format": form, "variable": list(names)}
+        return self._transport.call("GET", f"{_path(batch, 'batches')}/results", params=parameters)
+
+    def _pages(self, collection: str, filters: Mapping[str, str | None]) -> Iterator[dict[str, Any]]:
+        parameters = {"limit": _PAGE, **{name: value for name, value in filters.items() if value is not None}}
+        while True:
+            page = self._transport.call("GET", f"/v1/{collection}", params=parameters).json()
+            yield from page[collection]
+            if page["next"] is None:
+                return
+            parameters["cursor"] = page["next"]
+
     def _exact(self, job: Job, reply: dict[str, Any]) -> Result:
         if job.kind not in self._schemas:
             kinds = self._transport.call("GET", "/v1/kinds").json()["kinds"]
             self._schemas = {entry["kind"]: entry["result"] for entry in kinds}
-        schema = self._schemas[job.kind]
-        result = Result(with_exact_numbers(reply, schema, schema.get("$defs", {})))
+        result = Result(with_numbers(reply, self._schemas[job.kind]))
         result.job_id = job.id
-        return result
+        return result.as_floats() if self._wants_floats else result
 
 
-def _path(entry: Known | Batch, collection: str = "jobs") -> str:
+def _path(entry: Known | Batch | StoredProblem, collection: str = "jobs") -> str:
     name = entry if isinstance(entry, str) else entry.job_id if isinstance(entry, Result) else entry.id
     return f"/v1/{collection}/{quote(name, safe='')}"
 
@@ -210,9 +280,17 @@ def _turns(timeout: float | None) -> Iterator[float]:
         time.sleep(max(0.0, min(started + _SHORTEST_POLL_SECONDS, deadline) - time.monotonic()))
 
 
-def _files(problem: Problem) -> dict[str, bytes]:
+def _with_reference(request: Mapping[str, Any]) -> Mapping[str, Any]:
+    problem = request.get("problem") if isinstance(request, Mapping) else None
+    return {**request, "problem": problem.changed()} if isinstance(problem, StoredProblem) else request
+
+
+def _files(problem: Problem, kind: str | None = None) -> dict[str, bytes]:
     if isinstance(problem, tuple):
-        return {name: _content(file) for name, file in zip(("lots", "accounts"), problem, strict=True)}
+        names = ("items", "totals") if kind == "reconcile" else ("lots", "accounts")
+        return {name: _content(file) for name, file in zip(names, problem, strict=True)}
+    if isinstance(problem, StoredProblem):
+        problem = problem.changed()
     return {"file": _packed(to_json(problem)) if isinstance(problem, Mapping) else _content(problem)}
 
 
@@ -224,4 +302,4 @@ def _content(file: File) -> bytes:
 
 
 def _packed(data: bytes) -> bytes:
-    return data if len(data) < _GZIP_FROM_BYTES or data.startswith(b"\x1f\x8b") else gzip.compress(data, 1, mtime=0)
+    return data if len(data) < _GZIP_FROM_BYTES or data.startswith(_PACKED_ALREADY) else gzip.compress(data, 1, mtime=0)

@@ -41,7 +41,7 @@ class AuthenticationError(ApiError):
 
 
 class NotFoundError(ApiError):
-    """There is no such job, batch or artifact, or it belongs to another key."""
+    """There is no such job, batch, problem or artifact, or it belongs to another key."""
 
 
 class NoResultError(ApiError):
@@ -74,3 +74,7 @@ class WaitTimeoutError(SublatticeError, TimeoutError):
     def __init__(self, waited_for: str) -> None:
         super().__init__(f"{waited_for} has not ended yet")
         self.id = waited_for
+
+
+class SublatticeWarning(RuntimeWarning):
+    """A plug-in did something that its caller did not ask for, such as using a tolerance."""

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,6 +12,7 @@ _EXACT = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 _NUMBERS = (["number", "string"], ["integer", "string"])
 # Python refuses to print a much longer integer.
 _LONGEST_INTEGER_BITS = 2000
+_LARGEST_INT64 = 2**63 - 1
 
 Schema = Mapping[str, Any]
 
@@ -22,8 +23,9 @@ def to_json(document: object) -> bytes:
 
 def _plain(value: Any) -> object:
     """An infinite float goes as a string, so that the server's refusal names its field."""
-    if hasattr(value, "tolist"):  # numpy's arrays and numbers
-        value = value.tolist()
+    if type(value) is str or (type(value) in (int, float) and -_LARGEST_INT64 < value < _LARGEST_INT64):
+        return value
+    value = _unwrapped(value)
     if isinstance(value, Mapping):
         return {name: _plain(member) for name, member in value.items()}
     if isinstance(value, list | tuple):
@@ -37,33 +39,76 @@ def _plain(value: Any) -> object:
     )
 
 
-def with_exact_numbers(value: Any, schema: Schema, definitions: Schema) -> Any:
-    """Turn the strings that the schema calls numbers into `int` and `Fraction`. A variable named "7" stays a name."""
-    if not isinstance(value, str | list | dict):
-        return value
-    if schema.get("type") in _NUMBERS:
-        return _number(value) if isinstance(value, str) and _EXACT.fullmatch(value) else value
-    if "$ref" in schema:
-        return with_exact_numbers(value, definitions[schema["$ref"].rpartition("/")[2]], definitions)
-    if choices := schema.get("anyOf") or schema.get("oneOf"):
-        if isinstance(value, dict) and (tagged := schema.get("discriminator")):
-            choices = [{"$ref": tagged["mapping"][value[tagged["propertyName"]]]}]
-        for choice in choices:
-            value = with_exact_numbers(value, choice, definitions)
-        return value
-    if isinstance(value, list) and "prefixItems" in schema:
-        return [with_exact_numbers(*pair, definitions) for pair in zip(value, schema["prefixItems"], strict=True)]
-    if isinstance(value, list) and "items" in schema:
-        return [with_exact_numbers(member, schema["items"], definitions) for member in value]
-    if isinstance(value, dict):
-        known, other = schema.get("properties", {}), schema.get("additionalProperties")
-        other = other if isinstance(other, Mapping) else {}
-        return {name: with_exact_numbers(member, known.get(name, other), definitions) for name, member in value.items()}
+def python_number(value: Any) -> Any:
+    """A number, or an array of them, without numpy's types and with a truth value as 0 or 1."""
+    if type(value) not in (float, int) and isinstance(value := _unwrapped(value), bool):
+        return int(value)
     return value
 
 
-def _number(text: str) -> int | Fraction:
+def _unwrapped(value: Any) -> Any:
+    """The shortest decimal of a float32 is not that of the float64 with the same value."""
+    if not hasattr(value, "tolist"):
+        return value
+    dtype = getattr(value, "dtype", None)
+    is_other_float = getattr(dtype, "kind", "") == "f" and getattr(dtype, "itemsize", 8) != 8
+    return (value.astype(str).astype(float) if is_other_float else value).tolist()
+
+
+def nearest_float(number: int | Fraction | float) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+
+
+def with_floats(value: Any) -> Any:
+    """Fractions become floats, and so do the integers that are too large for a table's column of them."""
+    if isinstance(value, dict):
+        return {name: with_floats(member) for name, member in value.items()}
+    if isinstance(value, list):
+        return list(map(with_floats, value))
+    is_replaced = abs(value) > _LARGEST_INT64 if isinstance(value, int) else isinstance(value, Fraction)
+    return nearest_float(value) if is_replaced else value
+
+
+def exact_number(value: Any, _is_integer: bool = False) -> Any:
     """By way of Decimal, which has no limit on digits."""
-    numerator, _, denominator = text.partition("/")
+    if not (isinstance(value, str) and _EXACT.fullmatch(value)):
+        return value
+    numerator, _, denominator = value.partition("/")
     whole = int(Decimal(numerator))
     return Fraction(whole, int(Decimal(denominator))) if denominator else whole
+
+
+def with_numbers(document: Any, schema: Schema, convert: Callable[[Any, bool], Any] = exact_number) -> Any:
+    """Convert what the schema calls exact numbers. A variable named "7" stays a name.
+
+    `convert` gets each with whether the schema holds it to be an integer, and must accept its own output.
+    """
+    definitions = schema.get("$defs", {})
+
+    def walk(value: Any, shape: Schema) -> Any:
+        if value is None or isinstance(value, bool | float):
+            return value
+        if shape.get("type") in _NUMBERS:
+            return value if isinstance(value, list | dict) else convert(value, shape["type"][0] == "integer")
+        if "$ref" in shape:
+            return walk(value, definitions[shape["$ref"].rpartition("/")[2]])
+        if choices := shape.get("anyOf") or shape.get("oneOf"):
+            if isinstance(value, dict) and (tagged := shape.get("discriminator")):
+                choices = [{"$ref": tagged["mapping"][value[tagged["propertyName"]]]}]
+            for choice in choices:
+                value = walk(value, choice)
+            return value
+        if isinstance(value, list) and "prefixItems" in shape:
+            return [walk(*pair) for pair in zip(value, shape["prefixItems"], strict=True)]
+        if isinstance(value, list) and "items" in shape:
+            return [walk(member, shape["items"]) for member in value]
+        if isinstance(value, dict):
+            known, other = shape.get("properties", {}), shape.get("additionalProperties")
+            other = other if isinstance(other, Mapping) else {}
+            return {name: walk(member, known.get(name, other)) for name, member in value.items()}
+        return value
+
+    return walk(document, schema)

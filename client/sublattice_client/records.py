@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
+from sublattice_client.numbers import with_floats
+
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 FINAL_STATES = ("succeeded", "failed", "cancelled")
 
@@ -19,16 +21,49 @@ class Result(dict[str, Any]):
         except KeyError:
             raise AttributeError(f"the result has no field {name!r}; it has {', '.join(self)}") from None
 
+    def as_floats(self) -> "Result":
+        """A copy with the nearest float for each fraction, which `json.dumps` and pandas accept."""
+        copy = Result(with_floats(self))
+        vars(copy).update(vars(self))
+        return copy
+
 
 @dataclass(frozen=True)
-class _Stateful:
+class _Stored:
     id: str
-    state: State
 
     @classmethod
     def of(cls, reply: Mapping[str, Any]) -> Self:
         """Fields that a later server adds are left out."""
         return cls(**{field.name: reply[field.name] for field in fields(cls)})
+
+
+@dataclass(frozen=True)
+class StoredProblem(_Stored):
+    """A problem on the server, which any call takes in place of the problem itself."""
+
+    created_at: str
+    expires_at: str
+    bytes: int
+    warnings: list[str]
+
+    def changed(
+        self,
+        *,
+        rhs: Mapping[str, Any] | None = None,
+        objective: Mapping[str, Any] | None = None,
+        lower: Mapping[str, Any] | None = None,
+        upper: Mapping[str, Any] | None = None,
+    ) -> dict[str, Any]:
+        """This problem with new values by row or variable name. A bound of None is no bound."""
+        given = {"rhs": rhs, "objective": objective, "lower": lower, "upper": upper}
+        changes = {part: dict(values) for part, values in given.items() if values is not None}
+        return {"ref": self.id, "changes": changes} if changes else {"ref": self.id}
+
+
+@dataclass(frozen=True)
+class _Stateful(_Stored):
+    state: State
 
     @property
     def ended(self) -> bool:

@@ -13,6 +13,7 @@ from datetime import timedelta
 from ortools.math_opt.python import mathopt
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
+from services.backends.log import current_log
 from services.backends.session import Claim, Session
 from services.backends.translate import BackendError, FloatModel, to_mathopt
 from services.model.budget import WORK_PER_SECOND, Budget
@@ -58,7 +59,7 @@ def run(session: Session) -> Claim:
 
 
 def _run_slice(model: mathopt.Model, session: Session, length: float, hint: Sequence[float] | None) -> Claim:
-    variables = list(model.variables())
+    variables, log = list(model.variables()), current_log()
     parameters = mathopt.SolveParameters(
         time_limit=timedelta(seconds=session.seconds),
         threads=session.budget.threads,
@@ -90,6 +91,7 @@ def _run_slice(model: mathopt.Model, session: Session, length: float, hint: Sequ
                 model_params=mathopt.ModelSolveParameters(solution_hints=hints),
                 callback_reg=registration,
                 cb=on_point,
+                msg_cb=None if log is None else lambda lines: log.write("CP-SAT", "\n".join(lines)),
                 interrupter=interrupter,
             )
     except (AttributeError, RuntimeError, ValueError) as error:

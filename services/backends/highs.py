@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus, HighsStatus, HighsVarType
 
+from services.backends.log import current_log
 from services.backends.session import STRICT_TOLERANCE, Claim, Session
 from services.backends.translate import BackendError, FloatModel
 
@@ -28,9 +29,19 @@ _TREE_WORK = (120, 0.25)
 _PIVOT_WORK = (10, 0.002)
 
 
-def run(session: Session) -> Claim:
+def new_solver() -> Any:
+    """It prints nothing, unless to the job's log."""
     solver: Any = highspy.Highs()
-    solver.silent()
+    if (log := current_log()) is None:
+        solver.silent()
+    else:
+        solver.setOptionValue("log_to_console", False)
+        solver.cbLogging.subscribe(lambda event: log.write("HiGHS", event.message))
+    return solver
+
+
+def run(session: Session) -> Claim:
+    solver = new_solver()
     options: dict[str, float] = {"threads": 1, "time_limit": float(session.seconds), "mip_rel_gap": 0.0}
     options["mip_abs_gap"] = 0.0
     if session.nodes is not None:

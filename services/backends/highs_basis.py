@@ -8,6 +8,7 @@ import numpy as np
 from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
+from services.backends.highs import new_solver
 from services.backends.session import LONGEST_SOLVE_SECONDS
 from services.backends.translate import BackendError
 from services.exact.linear_program import Basis, Place
@@ -45,8 +46,7 @@ class HighsBasis:
         model.col_upper_, model.row_upper_ = np.split(program.upper, [self._width])
         matrix.format_ = highspy.MatrixFormat.kRowwise
         matrix.start_, matrix.index_, matrix.value_ = program.starts, program.columns, program.entries
-        self._solver: Any = highspy.Highs()
-        self._solver.silent()
+        self._solver = new_solver()
         self._solver.setOptionValue("threads", 1)
         self._solver.setOptionValue("small_matrix_value", 1e-12)
         if self._solver.passModel(model) == HighsStatus.kError:

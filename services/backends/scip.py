@@ -8,6 +8,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from services.backends.log import Relay, current_log
 from services.backends.session import STRICT_TOLERANCE, Claim, Session
 from services.backends.translate import BackendError
 
@@ -26,13 +27,16 @@ _PRICES = (65, 200, 15)
 
 def run(session: Session) -> Claim:
     solver = pyscipopt.Model()
+    relay = None if (log := current_log()) is None else Relay(log, "SCIP")
     try:
         variables = _load(solver, session)
+        if relay is not None:
+            solver.setLogfile(relay.path)
         if (start := session.fresh_start()) is not None and session.budget.confirming:
             # A good start fixes many variables at the root, and SCIP would begin again each time.
             solver.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
             solver.setParam("presolving/maxrestarts", 0)
-        pulse = _Pulse(session, variables)
+        pulse = _Pulse(session, variables, relay)
         solver.includeHeur(pulse, "pulse", "", "p", priority=10**7, timingmask=_MOMENTS)
         solver.includeEventhdlr(_Points(pulse), "points", "")
         if start is not None:
@@ -43,6 +47,9 @@ def run(session: Session) -> Claim:
     except Exception as error:  # PySCIPOpt raises nothing narrower
         raise BackendError(f"SCIP failed: {error}") from None
     finally:
+        if relay is not None:
+            solver.setLogfile(None)
+            relay.close()
         solver.free()
     if status not in _CLAIMS:
         raise BackendError(f"SCIP ended with status {status}")
@@ -76,8 +83,8 @@ def _finite(value: float) -> float | None:
 
 
 class _Pulse(pyscipopt.Heur):  # type: ignore[misc]
-    def __init__(self, session: Session, variables: list[Any]) -> None:
-        self._session, self._variables = session, variables
+    def __init__(self, session: Session, variables: list[Any], relay: Relay | None) -> None:
+        self._session, self._variables, self._relay = session, variables, relay
         self._counts: Sequence[int] = (0, 0, 0)
         self._separated_columns = 0
         self.new_work = 0.0
@@ -89,6 +96,8 @@ class _Pulse(pyscipopt.Heur):  # type: ignore[misc]
         iterations = solver.getNLPIterations() + solver.getNStrongbranchLPIterations()
         self._count((iterations, max(solver.getNLPs(), solver.getNTotalNodes()), self._separated_columns))
         self.note(with_point=False)
+        if self._relay is not None:
+            self._relay.pass_on()
         work, self.new_work = self.new_work, 0.0
         if not self._session.checkpoint(work):
             solver.interruptSolve()

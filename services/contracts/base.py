@@ -15,6 +15,7 @@ from pydantic import (
     TypeAdapter,
     ValidationError,
     WithJsonSchema,
+    computed_field,
 )
 from pydantic_core import ErrorDetails
 from typing_extensions import TypeAliasType
@@ -83,6 +84,12 @@ class Result(Output):
     partial: bool = Field(False, description="True while the job may still improve on this answer.")
     stopped_by: StopReason | None = Field(None, description="The limit that ended the work early, if one did.")
     warnings: list[str] = []
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def result_kind(self) -> str:
+        """The kind of the job, after which the module of its result is named. `verify` has another use for `kind`."""
+        return type(self).__module__.rpartition(".")[2].replace("_", "-")
 
 
 def wire_value(value: object) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, get_args
 
 from services.contracts import kinds
 from services.contracts.base import Input, Result
@@ -52,6 +52,10 @@ class Contract:
     check: Callable[[Any, Any], None] = lambda _problem, _options: None
     from_files: Callable[[Mapping[str, str]], dict[str, Any]] = model_from_files
     resumes: bool = False
+
+    @property
+    def takes_models(self) -> bool:
+        return set(get_args(AnyProblem)) <= set(get_args(self.problem))
 
 
 @cache

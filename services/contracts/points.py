@@ -17,8 +17,11 @@ def check_names(what: str, names: Iterable[str], known: Collection[str], field: 
             raise InputError(unknown_name(what, name, known), field=field)
 
 
-def matching(what: str, patterns: Iterable[str], known: Collection[str], field: str) -> list[str]:
-    """The names that these stand for, each once. In a pattern, `*` is any text and `?` any one character."""
+def matching(what: str, patterns: Iterable[str], known: Collection[str], field: str | None) -> list[str]:
+    """The names that these stand for, each once. In a pattern, `*` is any text and `?` any one character.
+
+    One that stands for none is an error in `field`, if that is given.
+    """
     found: dict[str, None] = {}
     for pattern in patterns:
         # Names hold brackets, so those match only themselves.
@@ -27,7 +30,7 @@ def matching(what: str, patterns: Iterable[str], known: Collection[str], field: 
             if pattern in known
             else [name for name in known if fnmatchcase(name, pattern.replace("[", "[[]"))]
         )
-        if not names:
+        if not names and field is not None:
             is_pattern = "*" in pattern or "?" in pattern
             raise InputError(
                 f"no {what} matches {quoted(pattern)}" if is_pattern else unknown_name(what, pattern, known),

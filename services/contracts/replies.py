@@ -2,9 +2,9 @@
 
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
-from services.contracts.base import Output
+from services.contracts.base import Number, Output
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATES: tuple[State, ...] = ("queued", "running", "succeeded", "failed", "cancelled")
@@ -84,6 +84,46 @@ class Batch(Output):
     jobs: list[str] = Field(description="The jobs' ids, in the order of the requests.")
 
 
+class BatchRow(Output):
+    """One job. It also has `label.NAME` for a label, `rhs.NAME` and the like for a change, and `solution.NAME`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    job: str
+    kind: str
+    state: State
+    status: str | None
+    objective: Number | None
+    bound: Number | None
+    gap: Number | None
+    proof: str | None
+    method: str | None
+    stopped_by: str | None
+    seconds: float | None = Field(description="How long its last attempt took.")
+    error: str | None
+
+
+class BatchTable(Output):
+    id: str
+    state: State
+    columns: list[str] = Field(description="Every name that any row has.")
+    rows: list[BatchRow] = Field(description="In the order of the requests. A running job shows its best so far.")
+
+
+class StoredProblem(Output):
+    id: str
+    kind: str | None = Field(description="The kind of job whose tables it holds. Null for a model.")
+    created_at: str
+    expires_at: str = Field(description="When it will be removed. Each use in a request puts that off.")
+    bytes: int = Field(description="The size of its JSON.")
+    warnings: list[str] = Field(description="What was noticed when it was read.")
+
+
+class StoredProblemList(Output):
+    problems: list[StoredProblem]
+    next: str | None = Field(description="The cursor for the next page, if there is one.")
+
+
 class Minute(Output):
     at: str
     succeeded: int = 0
@@ -94,8 +134,8 @@ class Minute(Output):
 class Storage(Output):
     """In bytes."""
 
-    own: int = Field(description="What the caller's jobs take.")
-    used: int = Field(description="What all callers' jobs take.")
+    own: int = Field(description="What the caller's jobs and stored problems take.")
+    used: int = Field(description="What all callers' jobs and stored problems take.")
     limit: int = Field(description="No job is accepted that would take `used` past this.")
 
 

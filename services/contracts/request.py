@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictStr, TypeAdapter
 
 from services.contracts.base import Input, validated
+from services.contracts.changes import read_changed
 from services.contracts.contract import Contract, find_contract
-from services.contracts.problem import read_problem
 from services.formats.builder import Reading
 from services.model.errors import InputError
 from services.model.numbers import approximate, to_number
@@ -95,15 +95,15 @@ def _adapter(options: type[Input]) -> TypeAdapter[Input]:
     return TypeAdapter(options)
 
 
-def read_request(document: object, read: Callable[[object], Reading] = read_problem) -> Request:
-    """`read` reads the problem of a kind that takes a model. It may know that one already."""
+def read_request(document: object, read: Callable[[object], Reading] = read_changed) -> Request:
+    """`read` reads the problem of a kind that takes a model, without its changes. It may know that one already."""
     if not isinstance(document, dict):
         raise InputError('a request is a JSON object such as {"kind": "solve", "problem": {...}}')
     envelope = validated(_ENVELOPE, document, "")
     contract = find_contract(envelope.kind)
     options = validated(_adapter(contract.options), {} if envelope.options is None else envelope.options, "options")
     if contract.read is None:
-        reading = read(envelope.problem)
+        reading = read_changed(envelope.problem, read)
         problem, warnings = reading.problem, reading.warnings
     else:
         problem, warnings = contract.read(envelope.problem, options)

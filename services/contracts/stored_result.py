@@ -1,4 +1,4 @@
-"""Changing the head of a result that is already JSON text, without reading the rest."""
+"""Changing the ends of a result that is already JSON text, without reading the rest."""
 
 import json
 import re
@@ -24,3 +24,9 @@ def warned(result: bytes, warning: str) -> bytes:
     if listed is None:
         raise ValueError("a stored result must have its warnings third")
     return b"%s%s%s%s" % (listed[0], b"," * bool(listed[1]), json.dumps(warning).encode(), result[listed.end() :])
+
+
+def with_kind(result: bytes, kind: str) -> bytes:
+    """The result with `result_kind`, which comes last, and which the results of the first release lack."""
+    tail = b',"result_kind":"%s"}' % kind.encode()
+    return result if result.endswith(tail) else result[:-1] + tail

@@ -1,13 +1,14 @@
 """The `solve` job."""
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
 from services.analysis.plans.duals import duals_at
 from services.analysis.plans.repair import least_repair
 from services.analysis.plans.starts import usable_start
+from services.backends.log import Log, logged
 from services.contracts.base import wire_value
 from services.contracts.kinds import solve as contract
 from services.handlers import Outcome
@@ -16,7 +17,7 @@ from services.model.loosening import widened
 from services.model.numbers import approximate, to_number
 from services.model.problem import Problem
 from services.solve.proofs.log import as_text
-from services.solve.search import SolveOptions
+from services.solve.search import SolveOptions, relative_gap
 from services.solve.solver import Answer, solve
 
 # Once a limit has ended the search, the duals of its plan may still take this long.
@@ -28,20 +29,27 @@ _FIXED_INTEGERS = (
 
 
 def handle(problem: Problem, options: contract.SolveOptions, budget: Budget, progress: Progress[Outcome]) -> Outcome:
-    job = _Job(widened(problem, options.tolerance), options, budget, progress)
-    answer = job.solve()
-    if options.duals and answer.solution is not None and answer.status != "unbounded":
-        answer = job.with_duals(answer)
-    if options.repair and answer.status == "infeasible":
-        answer = job.with_repair(answer)
-    return job.outcome(answer)
+    with logged() if options.log else nullcontext() as log:
+        job = _Job(widened(problem, options.tolerance), options, budget, progress, log)
+        answer = job.solve()
+        if options.duals and answer.solution is not None and answer.status != "unbounded":
+            answer = job.with_duals(answer)
+        if options.repair and answer.status == "infeasible":
+            answer = job.with_repair(answer)
+        return job.outcome(answer)
 
 
 class _Job:
     def __init__(
-        self, problem: Problem, options: contract.SolveOptions, budget: Budget, progress: Progress[Outcome]
+        self,
+        problem: Problem,
+        options: contract.SolveOptions,
+        budget: Budget,
+        progress: Progress[Outcome],
+        log: Log | None,
     ) -> None:
         self.problem, self.options, self.budget, self.progress = problem, options, budget, progress
+        self.log, self._logged = log, ""
         self.warnings: list[str] = []
         self.fields: dict[str, Any] = {"tolerance": options.tolerance or None}
 
@@ -77,7 +85,9 @@ class _Job:
             self.warnings += [_FIXED_INTEGERS] * bool(self.problem.integers)
             if duals.point is answer.solution:
                 return answer
-            return replace(answer, solution=duals.point, objective=self.problem.value_at(duals.point), gap=None)
+            value, sign = self.problem.value_at(duals.point), self.problem.sign
+            gap = None if answer.bound is None else relative_gap(sign * value, sign * answer.bound)
+            return replace(answer, solution=duals.point, objective=value, gap=gap)
         self.warnings.append("a limit came before the duals")
         return replace(answer, stopped_by=answer.stopped_by or self.budget.stop_reason())
 
@@ -114,7 +124,7 @@ class _Job:
         repair = self.fields.get("repair")
         return Outcome(
             contract.SolveResult.model_validate({**wire_value(answer.extras), **fields}),
-            {} if answer.derivations is None else {"proof.vipr": as_text(answer.derivations)},
+            self._artifacts(answer),
             merit=(
                 answer.solution is not None,
                 -self.problem.sign * (fields["objective_approx"] or 0.0),
@@ -125,6 +135,18 @@ class _Job:
             ),
             notes=wire_value({"proved_bound": answer.proved_bound, "doubt": answer.doubt}),
         )
+
+    def _artifacts(self, answer: Answer) -> dict[str, str]:
+        files = {} if answer.derivations is None else {"proof.vipr": as_text(answer.derivations)}
+        if self.log is not None:
+            figures = f"objective {approximate(answer.objective)}, bound {approximate(answer.bound)}".replace(
+                "None", "none"
+            )
+            if (line := f"{answer.status} by {answer.method}: {figures}") != self._logged:
+                self.log.write("Sublattice", f"{self.budget.elapsed:.2f} s, {line}")
+                self._logged = line
+            files["backend.log"] = self.log.text()
+        return files
 
 
 def _earlier(stored: Mapping[str, Any] | None) -> Answer | None:

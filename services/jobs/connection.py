@@ -17,7 +17,7 @@ _SOCKET_SECONDS = 20
 _CONNECT_SECONDS = 2
 _CONNECTIONS = 1000
 _OLDEST_REDIS = (6, 2)
-_LIBRARY = ("keys", "storage", "slots", "states")
+_LIBRARY = ("keys", "storage", "slots", "states", "problems")
 
 
 class OldRedisError(Exception):

@@ -13,6 +13,7 @@ from services.contracts.stored_result import marked
 from services.jobs.admission import Admission
 from services.jobs.blobs import Parcel, read_data
 from services.jobs.connection import PREFIX, Connection
+from services.jobs.problems import ProblemRecord, ProblemStore
 from services.jobs.record import FORMAT_VERSION, Record, new_ids, timestamp
 from services.jobs.request_text import joined_request
 from services.jobs.settings import Settings
@@ -64,6 +65,7 @@ def index_name(what: str, value: str) -> str:
 class JobStore:
     def __init__(self, connection: Connection, owner: str) -> None:
         self.connection, self.redis, self.owner = connection, connection.redis, quote(owner, safe="")
+        self.problems = ProblemStore(connection, self.owner)
 
     def submit(
         self,
@@ -89,26 +91,30 @@ class JobStore:
         head = {
             "owner": self.owner,
             "batch": batch,
-            "claim": f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else "",
+            "claim": self._claim(idempotency_key),
             "digest": _digest([str(as_batch), *(admission.fields["digest"] for admission in admissions)]),
             "max_queued": max_queued,
             "max_storage": str(settings.max_storage_bytes),
             "jobs": jobs,
         }
         outcome, *rest = self.connection.run("submit", *parcel.arguments(head))
-        if outcome == b"no room":
-            used, needed = (f"{int(count) / 2**20:.3g} MB" for count in rest)
-            raise StorageFullError(
-                f"this needs {needed}, and jobs already take {used} of the {settings.max_storage_mb:g} MB that the "
-                "server may store; delete some, wait until they expire, or raise SUBLATTICE_MAX_STORAGE_MB"
-            )
+        _raise_if_refused(outcome, rest, settings)
         if outcome == b"full":
             raise QueueFullError(f"at most {max_queued} jobs may be queued for one key")
-        if outcome == b"conflict":
-            raise KeyReusedError("this key was already used for a different request", field="Idempotency-Key")
         if outcome == b"repeat":
             return Receipt(rest[0].decode())
         return Receipt(rest[0].decode(), Record.of(rest[1]), [str(job["id"]) for job in jobs])
+
+    def store_problem(
+        self, admission: Admission, settings: Settings, idempotency_key: str | None = None
+    ) -> tuple[ProblemRecord, bool]:
+        """The problem, and whether it is new. A repeat stores nothing."""
+        outcome, *rest = self.problems.add(admission.fields, admission.blobs, settings, self._claim(idempotency_key))
+        _raise_if_refused(outcome, rest, settings)
+        return ProblemRecord.of(rest[0]), outcome == b"stored"
+
+    def _claim(self, idempotency_key: str | None) -> str:
+        return f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else ""
 
     def get(self, job_id: str) -> Record | None:
         reply = self.redis.hgetall(f"{PREFIX}job:{job_id}")
@@ -205,6 +211,17 @@ def new_batch(batch_id: str, job_ids: Sequence[str]) -> dict[str, Any]:
     """The same for a batch that has just been stored."""
     counts = {state: len(job_ids) * (state == "queued") for state in STATES}
     return {"id": batch_id, "state": "queued", "total": len(job_ids), "counts": counts, "jobs": job_ids}
+
+
+def _raise_if_refused(outcome: bytes, details: Sequence[bytes], settings: Settings) -> None:
+    if outcome == b"no room":
+        used, needed = (f"{int(count) / 2**20:.3g} MB" for count in details)
+        raise StorageFullError(
+            f"this needs {needed}, and jobs and problems already take {used} of the {settings.max_storage_mb:g} MB "
+            "that the server may store; delete some, wait until they expire, or raise SUBLATTICE_MAX_STORAGE_MB"
+        )
+    if outcome == b"conflict":
+        raise KeyReusedError("this key was already used for a different request", field="Idempotency-Key")
 
 
 def _digest(parts: Iterable[str]) -> str:

@@ -118,6 +118,7 @@ class SolveOptions(Input):
         "and false leaves it out. By default it gets a few seconds.",
     )
     repair: StrictBool = Field(False, description="If the model is infeasible, add the least `repair`.")
+    log: StrictBool = Field(False, description="Keep what the back ends print, as the artifact `backend.log`.")
 
 
 class ApproximateSolution(Output):
@@ -149,7 +150,7 @@ class Repair(Output):
 
 
 class SolveResult(Result):
-    """Some methods add counts of their own, such as `nodes`."""
+    """Some methods add counts of their own, such as `nodes`. The artifacts `solution.csv` and `.sol` hold the plan."""
 
     model_config = ConfigDict(extra="allow")
 

@@ -1,4 +1,4 @@
--- Say that this worker lives, take back the tasks of those that do not, and remove jobs past their retention.
+-- Say that this worker lives, take back the tasks of those that do not, and remove what is past its retention.
 local worker, lease, error = unpack(ARGV)
 -- A message that nobody has taken up in this time is withdrawn, and the choice made again.
 local OFFER_MILLISECONDS = 3000
@@ -21,6 +21,7 @@ for _, task in ipairs(lapsed) do
 end
 for _, task in ipairs(first_known(OFFERS, now - OFFER_MILLISECONDS, 100)) do take_back(task, false) end
 for _, id in ipairs(first_known(EXPIRY, now, 1000)) do remove(load(id)) end
+remove_expired_problems()
 for _, id in ipairs(first_known(key('queue'), '+inf', 1000)) do  -- that of format 1
   redis.call('ZREM', key('queue'), id)
   enqueue(load(id))
