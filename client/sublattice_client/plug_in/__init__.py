@@ -1,0 +1,1 @@
+"""What the plug-ins for modelling libraries share. It needs none of those libraries."""
