@@ -20,6 +20,13 @@ paths:
         required: false
         description: Wait up to this many seconds, at most 300, and add `result` to a job that has ended.
         schema: {type: number, minimum: 0}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       - name: kind
         in: query
         required: false
@@ -451,6 +458,8 @@ paths:
                 request: {type: string, description: The JSON request without its problem.}
                 lots: {type: string, format: binary}
                 accounts: {type: string, format: binary}
+                items: {type: string, format: binary}
+                totals: {type: string, format: binary}
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:
@@ -517,6 +526,13 @@ paths:
         required: false
         description: The `next` of the page before.
         schema: {type: string}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       responses:
         '200':
           description: A page.
@@ -542,6 +558,13 @@ paths:
         required: false
         description: Wait up to this many seconds, at most 300, and add `result` to a job that has ended.
         schema: {type: number, minimum: 0}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       responses:
         '200':
           description: The job.
@@ -578,6 +601,13 @@ paths:
         required: true
         description: The job's id.
         schema: {type: string}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
       responses:
         '200':
           description: The result.
@@ -588,6 +618,7 @@ paths:
         '403': {$ref: '#/components/responses/Error403'}
         '404': {$ref: '#/components/responses/Error404'}
         '409': {$ref: '#/components/responses/Error409'}
+        '422': {$ref: '#/components/responses/Error422'}
         '503': {$ref: '#/components/responses/Error503'}
   /v1/jobs/{id}/request:
     get:
@@ -742,6 +773,175 @@ paths:
         '403': {$ref: '#/components/responses/Error403'}
         '404': {$ref: '#/components/responses/Error404'}
         '503': {$ref: '#/components/responses/Error503'}
+  /v1/batches/{id}/results:
+    get:
+      operationId: getBatchResults
+      summary: A batch's results as one table
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The batch's id.
+        schema: {type: string}
+      - name: format
+        in: query
+        required: false
+        description: By default, as `Accept` says.
+        schema:
+          type: string
+          enum: [json, csv]
+      - name: variable
+        in: query
+        required: false
+        description: Add this variable's values. In a name, `*` stands for any text. May be repeated.
+        schema:
+          type: array
+          items: {type: string}
+      - name: numbers
+        in: query
+        required: false
+        description: With `float`, every exact number comes as the nearest JSON float. One beyond their range stays a string.
+        schema:
+          type: string
+          enum: [exact, float]
+      responses:
+        '200':
+          description: A row for each job.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BatchTable'}
+            text/csv:
+              schema: {type: string}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '404': {$ref: '#/components/responses/Error404'}
+        '413': {$ref: '#/components/responses/Error413'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '503': {$ref: '#/components/responses/Error503'}
+  /v1/problems:
+    post:
+      operationId: storeProblem
+      summary: Store a problem, for jobs to refer to
+      parameters:
+      - name: kind
+        in: query
+        required: false
+        description: For tables, the kind of job that reads them.
+        schema:
+          type: string
+          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+      - name: Idempotency-Key
+        in: header
+        required: false
+        description: A repeat with this key gets the same id and stores nothing.
+        schema: {type: string}
+      requestBody:
+        required: true
+        description: Any of these may be gzipped.
+        content:
+          application/json:
+            schema:
+              anyOf:
+              - {$ref: '#/components/schemas/AnyProblem'}
+              - {$ref: '#/components/schemas/Request'}
+            examples:
+              model:
+                value: {format: lp, text: "Maximize\n value: 2 x1 + 3 x2\nSubject To\n weight: 5 x1 + 9 x2 <= 35\n volume:\
+                    \ 11 x1 + 4 x2 <= 45\nGeneral\n x1 x2\nEnd\n"}
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file: {type: string, format: binary}
+                kind:
+                  type: string
+                  enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+                lots: {type: string, format: binary}
+                accounts: {type: string, format: binary}
+                items: {type: string, format: binary}
+                totals: {type: string, format: binary}
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        '201':
+          description: 'Stored. A request''s `problem` may now be `{"ref": ID}`.'
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredProblem'}
+          headers:
+            Location:
+              description: Where to poll.
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/Error400'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '408': {$ref: '#/components/responses/Error408'}
+        '413': {$ref: '#/components/responses/Error413'}
+        '415': {$ref: '#/components/responses/Error415'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '429': {$ref: '#/components/responses/Error429'}
+        '503': {$ref: '#/components/responses/Error503'}
+        '507': {$ref: '#/components/responses/Error507'}
+    get:
+      operationId: listProblems
+      summary: List stored problems, newest first
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        description: The size of a page, at most 1000.
+        schema: {type: integer, minimum: 1, default: 50}
+      - name: cursor
+        in: query
+        required: false
+        description: The `next` of the page before.
+        schema: {type: string}
+      responses:
+        '200':
+          description: A page.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredProblemList'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '503': {$ref: '#/components/responses/Error503'}
+  /v1/problems/{id}:
+    get:
+      operationId: getProblem
+      summary: A stored problem
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The problem's id.
+        schema: {type: string}
+      responses:
+        '200':
+          description: The problem.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredProblemWithText'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '404': {$ref: '#/components/responses/Error404'}
+        '409': {$ref: '#/components/responses/Error409'}
+        '503': {$ref: '#/components/responses/Error503'}
+    delete:
+      operationId: deleteProblem
+      summary: Remove a stored problem
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The problem's id.
+        schema: {type: string}
+      responses:
+        '204': {description: Removed. Its jobs keep what they need.}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '404': {$ref: '#/components/responses/Error404'}
+        '503': {$ref: '#/components/responses/Error503'}
   /v1/problems/inspect:
     post:
       operationId: inspectProblem
@@ -875,7 +1075,7 @@ components:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
     Error409:
-      description: There is no result to give.
+      description: There is no result to give, or a later version stored this.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
@@ -905,7 +1105,7 @@ components:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
     Error507:
-      description: The server stores as much as it may. Delete some jobs.
+      description: The server stores as much as it may. Delete some jobs or problems.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/ProblemDetails'}
@@ -979,7 +1179,10 @@ components:
       description: Split lots among accounts so that all pay nearly the same average price.
       properties:
         kind: {const: allocate, type: string}
-        problem: {$ref: '#/components/schemas/TradeProblem'}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/TradeProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/AllocateOptions'}
@@ -1091,8 +1294,23 @@ components:
           - {$ref: '#/components/schemas/TotalsCertificate'}
           - {type: 'null'}
           default: null
+        result_kind:
+          type: string
+          enum: [allocate]
+          description: The kind of its job.
       title: AllocateResult
       type: object
+      required: [result_kind]
+    AnyProblem:
+      description: The problem of a job of any kind.
+      anyOf:
+      - {$ref: '#/components/schemas/TextProblem'}
+      - {$ref: '#/components/schemas/NamedProblem'}
+      - {$ref: '#/components/schemas/MatrixProblem'}
+      - {$ref: '#/components/schemas/KroneckerProblem'}
+      - {$ref: '#/components/schemas/ProblemReference'}
+      - {$ref: '#/components/schemas/ChangedProblem'}
+      - {$ref: '#/components/schemas/TradeProblem'}
     ApproximateSolution:
       description: A point that floating-point solvers accept, though the model is exactly infeasible there.
       properties:
@@ -1148,6 +1366,105 @@ components:
           minItems: 1
           maxItems: 1000
           items: {$ref: '#/components/schemas/Request'}
+    BatchRow:
+      additionalProperties: true
+      description: One job. It also has `label.NAME` for a label, `rhs.NAME` and the like for a change, and `solution.NAME`.
+      properties:
+        job: {type: string}
+        kind: {type: string}
+        state:
+          enum: [queued, running, succeeded, failed, cancelled]
+          type: string
+        status:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        gap:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        proof:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        method:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        stopped_by:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+        seconds:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          description: How long its last attempt took.
+        error:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+      required: [job, kind, state, status, objective, bound, gap, proof, method, stopped_by, seconds, error]
+      title: BatchRow
+      type: object
+    BatchTable:
+      properties:
+        id: {type: string}
+        state:
+          enum: [queued, running, succeeded, failed, cancelled]
+          type: string
+        columns:
+          description: Every name that any row has.
+          items: {type: string}
+          type: array
+        rows:
+          description: In the order of the requests. A running job shows its best so far.
+          items: {$ref: '#/components/schemas/BatchRow'}
+          type: array
+      required: [id, state, columns, rows]
+      title: BatchTable
+      type: object
+    ChangedProblem:
+      additionalProperties: false
+      description: A model in any form, with changes. A job keeps its `ref` in this way, and so outlives the stored problem.
+      properties:
+        base: {type: object}
+        changes: {$ref: '#/components/schemas/Changes'}
+      required: [base, changes]
+      title: ChangedProblem
+      type: object
+    Changes:
+      additionalProperties: false
+      description: New values by row or variable name. A bound of null is no bound, and a row with two sides keeps its width.
+      properties:
+        rhs:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+        objective:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+        lower:
+          additionalProperties:
+            anyOf:
+            - {$ref: '#/components/schemas/Number'}
+            - {type: 'null'}
+          type: object
+        upper:
+          additionalProperties:
+            anyOf:
+            - {$ref: '#/components/schemas/Number'}
+            - {type: 'null'}
+          type: object
+      title: Changes
+      type: object
     ConstraintEntry:
       additionalProperties: false
       description: A row. With `modulus` it is a congruence.
@@ -1356,6 +1673,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/CornerOptions'}
@@ -1495,8 +1814,13 @@ components:
           - {type: 'null'}
           default: null
           description: null, with a warning, if it would be too long.
+        result_kind:
+          type: string
+          enum: [corner]
+          description: The kind of its job.
       title: CornerResult
       type: object
+      required: [result_kind]
     CorrectionDomain:
       description: The auxiliary takes the one value from 0 to just under `below` that meets its congruence.
       properties:
@@ -1682,6 +2006,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/CutsOptions'}
@@ -1818,8 +2144,13 @@ components:
           default: {}
           description: The variables that have another name in the files.
           type: object
+        result_kind:
+          type: string
+          enum: [cuts]
+          description: The kind of its job.
       title: CutsResult
       type: object
+      required: [result_kind]
     Delivery:
       properties:
         at: {type: string}
@@ -2169,6 +2500,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/IrreduciblesOptions'}
@@ -2302,8 +2635,13 @@ components:
           - {type: 'null'}
           default: null
           description: 'If the job was refused for its size: the figure that its warning gives.'
+        result_kind:
+          type: string
+          enum: [irreducibles]
+          description: The kind of its job.
       title: IrreduciblesResult
       type: object
+      required: [result_kind]
     Job:
       description: The state says what happened to the job. The result's `status` says what is true of the problem.
       properties:
@@ -2667,6 +3005,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options: {$ref: '#/components/schemas/LiftOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
@@ -2778,8 +3118,13 @@ components:
           - {type: 'null'}
           default: null
           description: For `impossible`, where the lifting failed.
+        result_kind:
+          type: string
+          enum: [lift]
+          description: The kind of its job.
       title: LiftResult
       type: object
+      required: [result_kind]
     LiftStep:
       description: The left side gained each coefficient times the variable's distance above its fixed value.
       properties:
@@ -3045,6 +3390,8 @@ components:
       - {$ref: '#/components/schemas/NamedProblem'}
       - {$ref: '#/components/schemas/MatrixProblem'}
       - {$ref: '#/components/schemas/KroneckerProblem'}
+      - {$ref: '#/components/schemas/ProblemReference'}
+      - {$ref: '#/components/schemas/ChangedProblem'}
     ProblemDetails:
       description: An error, as in RFC 9457.
       properties:
@@ -3066,6 +3413,18 @@ components:
         request_id: {type: string}
       required: [type, title, status, detail, code, request_id]
       title: ProblemDetails
+      type: object
+    ProblemReference:
+      additionalProperties: false
+      description: A stored problem.
+      properties:
+        ref: {maxLength: 100, minLength: 1, type: string}
+        changes:
+          anyOf:
+          - {$ref: '#/components/schemas/Changes'}
+          - {type: 'null'}
+      required: [ref]
+      title: ProblemReference
       type: object
     ProjectOptions:
       additionalProperties: false
@@ -3119,6 +3478,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/ProjectOptions'}
@@ -3278,8 +3639,13 @@ components:
           - {const: exact, type: string}
           - {type: 'null'}
           default: null
+        result_kind:
+          type: string
+          enum: [project]
+          description: The kind of its job.
       title: ProjectResult
       type: object
+      required: [result_kind]
     ProjectedCut:
       properties:
         inequality: {$ref: '#/components/schemas/ConstraintEntry'}
@@ -3436,6 +3802,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/ReformulateOptions'}
@@ -3595,8 +3963,13 @@ components:
           - {type: 'null'}
           default: null
           description: Why the equations have no integer solution.
+        result_kind:
+          type: string
+          enum: [reformulate]
+          description: The kind of its job.
       title: ReformulateResult
       type: object
+      required: [result_kind]
     Repair:
       description: The least total change of right-hand sides that makes the model feasible.
       properties:
@@ -3671,7 +4044,7 @@ components:
       type: object
     Result:
       description: The result of the job's kind.
-      anyOf:
+      oneOf:
       - {$ref: '#/components/schemas/SolveResult'}
       - {$ref: '#/components/schemas/AllocateResult'}
       - {$ref: '#/components/schemas/CornerResult'}
@@ -3682,6 +4055,12 @@ components:
       - {$ref: '#/components/schemas/ReformulateResult'}
       - {$ref: '#/components/schemas/ValueFunctionResult'}
       - {$ref: '#/components/schemas/VerifyResult'}
+      discriminator:
+        propertyName: result_kind
+        mapping: {solve: '#/components/schemas/SolveResult', allocate: '#/components/schemas/AllocateResult', corner: '#/components/schemas/CornerResult',
+          cuts: '#/components/schemas/CutsResult', irreducibles: '#/components/schemas/IrreduciblesResult', lift: '#/components/schemas/LiftResult',
+          project: '#/components/schemas/ProjectResult', reformulate: '#/components/schemas/ReformulateResult', value-function: '#/components/schemas/ValueFunctionResult',
+          verify: '#/components/schemas/VerifyResult'}
     RoundingCertificate:
       description: No value that this variable or all-integer row can take lies between its two sides.
       properties:
@@ -3909,6 +4288,7 @@ components:
           description: 'If the model is infeasible: true spends all the time that is left on making `conflict` minimal, and
             false leaves it out. By default it gets a few seconds.'
         repair: {default: false, description: 'If the model is infeasible, add the least `repair`.', type: boolean}
+        log: {default: false, description: 'Keep what the back ends print, as the artifact `backend.log`.', type: boolean}
       title: SolveOptions
       type: object
     SolveRequest:
@@ -3922,6 +4302,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/SolveOptions'}
@@ -3949,7 +4331,8 @@ components:
       type: object
     SolveResult:
       additionalProperties: true
-      description: Some methods add counts of their own, such as `nodes`.
+      description: Some methods add counts of their own, such as `nodes`. The artifacts `solution.csv` and `.sol` hold the
+        plan.
       properties:
         partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
         stopped_by:
@@ -4161,8 +4544,13 @@ components:
           - {type: 'null'}
           default: null
           description: The steps of a primal method.
+        result_kind:
+          type: string
+          enum: [solve]
+          description: The kind of its job.
       title: SolveResult
       type: object
+      required: [result_kind]
     Stats:
       description: Counts of the caller's own jobs, and the workers that all callers share.
       properties:
@@ -4185,12 +4573,50 @@ components:
     Storage:
       description: In bytes.
       properties:
-        own: {description: What the caller's jobs take., type: integer}
-        used: {description: What all callers' jobs take., type: integer}
+        own: {description: What the caller's jobs and stored problems take., type: integer}
+        used: {description: What all callers' jobs and stored problems take., type: integer}
         limit: {description: No job is accepted that would take `used` past this., type: integer}
       required: [own, used, limit]
       title: Storage
       type: object
+    StoredProblem:
+      properties:
+        id: {type: string}
+        kind:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The kind of job whose tables it holds. Null for a model.
+        created_at: {type: string}
+        expires_at: {description: When it will be removed. Each use in a request puts that off., type: string}
+        bytes: {description: The size of its JSON., type: integer}
+        warnings:
+          description: What was noticed when it was read.
+          items: {type: string}
+          type: array
+      required: [id, kind, created_at, expires_at, bytes, warnings]
+      title: StoredProblem
+      type: object
+    StoredProblemList:
+      properties:
+        problems:
+          items: {$ref: '#/components/schemas/StoredProblem'}
+          type: array
+        next:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          description: The cursor for the next page, if there is one.
+      required: [problems, next]
+      title: StoredProblemList
+      type: object
+    StoredProblemWithText:
+      allOf:
+      - {$ref: '#/components/schemas/StoredProblem'}
+      - type: object
+        required: [problem]
+        properties:
+          problem: {$ref: '#/components/schemas/AnyProblem'}
     TextProblem:
       additionalProperties: false
       description: An MPS or CPLEX LP file, or a set in isl's notation. Its content decides the format.
@@ -4426,6 +4852,8 @@ components:
           - {$ref: '#/components/schemas/NamedProblem'}
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options:
           anyOf:
           - {$ref: '#/components/schemas/ValueFunctionOptions'}
@@ -4551,8 +4979,13 @@ components:
           default: null
           description: Why `formula` is null, if it is.
         solves: {default: 0, description: How many integer programs were solved., type: integer}
+        result_kind:
+          type: string
+          enum: [value-function]
+          description: The kind of its job.
       title: ValueFunctionResult
       type: object
+      required: [result_kind]
     ValueImprovement:
       properties:
         change: {$ref: '#/components/schemas/Number', description: 'What to add to the right-hand side: negative for a `>=`
@@ -4706,6 +5139,8 @@ components:
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
           - {$ref: '#/components/schemas/TradeProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+          - {$ref: '#/components/schemas/ChangedProblem'}
         options: {$ref: '#/components/schemas/VerifyOptions'}
         limits:
           $ref: '#/components/schemas/RequestedLimits'
@@ -4774,8 +5209,13 @@ components:
           description: The claims that failed, each with the cause.
           items: {type: string}
           type: array
+        result_kind:
+          type: string
+          enum: [verify]
+          description: The kind of its job.
       title: VerifyResult
       type: object
+      required: [result_kind]
     ViprCertificate:
       description: A proof in the VIPR format. The artifact `proof.vipr` is the same as plain text.
       properties:
