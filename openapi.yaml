@@ -1432,6 +1432,20 @@ components:
       required: [id, state, columns, rows]
       title: BatchTable
       type: object
+    BoundEvidence:
+      description: The weighted sum of the rows implies the bound, within those that are stated or come earlier.
+      properties:
+        variable: {type: string}
+        side:
+          enum: [lower, upper]
+          type: string
+        value: {$ref: '#/components/schemas/Number'}
+        multipliers:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+      required: [variable, side, value, multipliers]
+      title: BoundEvidence
+      type: object
     ChangedProblem:
       additionalProperties: false
       description: A model in any form, with changes. A job keeps its `ref` in this way, and so outlives the stored problem.
@@ -2435,6 +2449,11 @@ components:
         equations: {type: integer}
         congruences: {type: integer}
         unbounded_integers: {type: integer}
+        conditions:
+          additionalProperties: {type: integer}
+          default: {}
+          description: How many are `sos1`, `sos2`, `indicator` or `semicontinuous`.
+          type: object
         badly_scaled: {description: Whether the numbers strain floating-point solvers., type: boolean}
         narrow_rows: {description: 'Rows that few integer points meet, which is where lattices gain.', type: integer}
         presolve:
@@ -3212,6 +3231,28 @@ components:
       required: [quantity, price]
       title: LotEntry
       type: object
+    LoweringEvidence:
+      description: The bounds that were proved in order to write sets, indicators and semicontinuous variables as rows.
+      properties:
+        bounds:
+          items: {$ref: '#/components/schemas/BoundEvidence'}
+          type: array
+        cutoff:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The row `cutoff` keeps the objective at this or better.
+        only:
+          anyOf:
+          - items: {type: string}
+            type: array
+          - {type: 'null'}
+          default: null
+          description: The constraints that take part, if not all do.
+      required: [bounds]
+      title: LoweringEvidence
+      type: object
     MatrixEquations:
       additionalProperties: false
       properties:
@@ -3285,10 +3326,10 @@ components:
             type: array
         type:
           oneOf:
-          - enum: [integer, binary, continuous]
+          - enum: [integer, binary, continuous, semicontinuous, semi-integer]
             type: string
           - items:
-              enum: [integer, binary, continuous]
+              enum: [integer, binary, continuous, semicontinuous, semi-integer]
               type: string
             type: array
         sense:
@@ -3326,7 +3367,10 @@ components:
           propertyNames: {maxLength: 1000, minLength: 1}
           type: object
         constraints:
-          items: {$ref: '#/components/schemas/ConstraintEntry'}
+          items: {$ref: '#/components/schemas/RowEntry'}
+          type: array
+        sos:
+          items: {$ref: '#/components/schemas/OrderedSetEntry'}
           type: array
       required: [variables]
       title: NamedProblem
@@ -3335,6 +3379,23 @@ components:
       description: 'An exact number. In: a JSON number, or a string such as ''23/3'', ''0.1'' or ''1e30''. Out: an integer
         when whole and below 2^53 in size, otherwise ''p'' or ''p/q''.'
       type: [number, string]
+    OrderedSetEntry:
+      additionalProperties: false
+      description: At most one (`type` 1) of the variables is nonzero, or at most two (2) that are neighbours by `weights`.
+      properties:
+        name:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+        type:
+          enum: [1, 2]
+          type: integer
+        weights:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+      required: [type, weights]
+      title: OrderedSetEntry
+      type: object
     PolytopeCertificate:
       properties:
         type: {const: polytope, default: polytope, type: string}
@@ -4076,6 +4137,32 @@ components:
       required: [type, variable, row]
       title: RoundingCertificate
       type: object
+    RowEntry:
+      additionalProperties: false
+      description: A row. With `modulus` it is a congruence, and with `if` an indicator constraint.
+      properties:
+        name:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+        terms:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          type: object
+        op:
+          enum: [<=, '>=', '=']
+          type: string
+        rhs: {$ref: '#/components/schemas/Number'}
+        modulus:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+        if:
+          anyOf:
+          - {$ref: '#/components/schemas/SwitchEntry'}
+          - {type: 'null'}
+      required: [terms, op, rhs]
+      title: RowEntry
+      type: object
     RowFigures:
       properties:
         activity: {$ref: '#/components/schemas/Number', description: The value of the row's left side.}
@@ -4512,6 +4599,12 @@ components:
           - {type: 'null'}
           default: null
           description: With `repair`, if the model is infeasible.
+        lowering:
+          anyOf:
+          - {$ref: '#/components/schemas/LoweringEvidence'}
+          - {type: 'null'}
+          default: null
+          description: 'For a model with conditions: the rows of which `certificate` speaks.'
         tree:
           anyOf:
           - {$ref: '#/components/schemas/ScenarioNode'}
@@ -4617,6 +4710,17 @@ components:
         required: [problem]
         properties:
           problem: {$ref: '#/components/schemas/AnyProblem'}
+    SwitchEntry:
+      additionalProperties: false
+      description: The row has to hold only where this binary variable has this value, which is 1 unless given.
+      properties:
+        variable: {type: string}
+        value:
+          enum: [0, 1]
+          type: integer
+      required: [variable]
+      title: SwitchEntry
+      type: object
     TextProblem:
       additionalProperties: false
       description: An MPS or CPLEX LP file, or a set in isl's notation. Its content decides the format.
@@ -5089,10 +5193,13 @@ components:
       type: object
     VariableEntry:
       additionalProperties: false
-      description: An integer from 0 upwards, unless it says otherwise. null means no bound.
+      description: 'An integer from 0 upwards, unless it says otherwise. null means no bound.
+
+
+        A semicontinuous or semi-integer variable is zero, or else within its bounds.'
       properties:
         type:
-          enum: [integer, binary, continuous]
+          enum: [integer, binary, continuous, semicontinuous, semi-integer]
           type: string
         lower:
           anyOf:

@@ -24,6 +24,7 @@ from services.jobs.blobs import Blob
 from services.jobs.settings import Settings
 from services.jobs.store import JobStore
 from services.limits import MAX_BATCH
+from services.model.conditions import condition_counts, without_conditions
 from services.model.errors import InputError, TooLargeError
 from services.structure.delicacy import delicacy
 from services.structure.inspection import inspect_presolved
@@ -115,11 +116,12 @@ def _inspection(upload: Upload, intake: Intake) -> list[bytes]:
     if not isinstance(document, dict) or "problem" not in document:
         raise InputError("is required", field="problem")
     reading = read_changed(intake.readings.in_full(document["problem"]))
-    problem = reading.problem
+    problem = without_conditions(reading.problem)
     found = inspect_presolved(problem)
     inspection = Inspection(
         **asdict(describe(problem)),
         format=reading.format,
+        conditions=condition_counts(reading.problem),
         name=problem.name,
         sense=problem.sense,
         has_objective=bool(problem.objective),

@@ -71,6 +71,23 @@ class ViprCertificate(Output):
     data: str = Field(description="The text, compressed with gzip and then encoded in base64.")
 
 
+class BoundEvidence(Output):
+    """The weighted sum of the rows implies the bound, within those that are stated or come earlier."""
+
+    variable: str
+    side: Literal["lower", "upper"]
+    value: Number
+    multipliers: dict[str, Number]
+
+
+class LoweringEvidence(Output):
+    """The bounds that were proved in order to write sets, indicators and semicontinuous variables as rows."""
+
+    bounds: list[BoundEvidence]
+    cutoff: Number | None = Field(None, description="The row `cutoff` keeps the objective at this or better.")
+    only: list[str] | None = Field(None, description="The constraints that take part, if not all do.")
+
+
 Certificate = Annotated[
     FarkasCertificate | RoundingCertificate | RayCertificate | TreeCertificate | LatticeCertificate | ViprCertificate,
     Field(discriminator="type"),

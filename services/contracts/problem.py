@@ -11,6 +11,8 @@ from services.contracts.base import Name, Number, Output, validated
 from services.formats.builder import Reading, check_size
 from services.formats.json_model import write_constraint, write_named
 from services.formats.reader import read_document
+from services.model.conditions import described
+from services.model.errors import UnsupportedError
 from services.model.problem import Constraint, Operator, Problem, Sense
 
 _CLOSED = ConfigDict(extra="forbid")
@@ -19,7 +21,7 @@ OneOrList = Annotated[
     Annotated[Item, Tag("<one>")] | Annotated[list[Item], Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list) else "<one>"),
 ]
-VariableType = Literal["integer", "binary", "continuous"]
+VariableType = Literal["integer", "binary", "continuous", "semicontinuous", "semi-integer"]
 
 
 @with_config(_CLOSED)
@@ -32,7 +34,10 @@ class TextProblem(TypedDict):
 
 @with_config(_CLOSED)
 class VariableEntry(TypedDict, total=False):
-    """An integer from 0 upwards, unless it says otherwise. null means no bound."""
+    """An integer from 0 upwards, unless it says otherwise. null means no bound.
+
+    A semicontinuous or semi-integer variable is zero, or else within its bounds.
+    """
 
     type: VariableType
     lower: Number | None
@@ -51,6 +56,31 @@ class ConstraintEntry(TypedDict):
 
 
 @with_config(_CLOSED)
+class SwitchEntry(TypedDict):
+    """The row has to hold only where this binary variable has this value, which is 1 unless given."""
+
+    variable: StrictStr
+    value: NotRequired[Literal[0, 1]]
+
+
+_Switched = TypedDict("_Switched", {"if": NotRequired[SwitchEntry | None]})
+
+
+@with_config(_CLOSED)
+class RowEntry(ConstraintEntry, _Switched):
+    """A row. With `modulus` it is a congruence, and with `if` an indicator constraint."""
+
+
+@with_config(_CLOSED)
+class OrderedSetEntry(TypedDict):
+    """At most one (`type` 1) of the variables is nonzero, or at most two (2) that are neighbours by `weights`."""
+
+    name: NotRequired[Name | None]
+    type: Literal[1, 2]
+    weights: dict[str, Number]
+
+
+@with_config(_CLOSED)
 class NamedProblem(TypedDict):
     """Variables and rows by name. With no objective the question is feasibility."""
 
@@ -59,7 +89,8 @@ class NamedProblem(TypedDict):
     objective: NotRequired[dict[str, Number] | None]
     constant: NotRequired[Number]
     variables: dict[Name, VariableEntry]
-    constraints: NotRequired[list[ConstraintEntry]]
+    constraints: NotRequired[list[RowEntry]]
+    sos: NotRequired[list[OrderedSetEntry]]
 
 
 @with_config(_CLOSED)
@@ -105,8 +136,35 @@ def read_problem(document: object) -> Reading:
     keys = document.keys() if isinstance(document, Mapping) else set()
     shape: TypeAdapter[Any] = _TEXT if keys & {"text", "format"} else _MATRIX if keys & {"A", "b"} else _NAMED
     if isinstance(document, Mapping):
+        _refuse_other_classes(document)
         _refuse_if_too_large(document)
     return read_document(validated(_KRONECKER if "kronecker" in keys else shape, document, "problem"))
+
+
+def _refuse_other_classes(document: Mapping[str, Any]) -> None:
+    for key, value in document.items():
+        word = key.lower()
+        is_quadratic = word == "q" or word.startswith("quad")
+        if (
+            is_quadratic
+            or word == "objectives"
+            or (word == "objective" and isinstance(value, list) and len(value) > 1 and isinstance(value[0], Mapping))
+        ):
+            feature = "quadratic terms" if is_quadratic else "multiple objectives"
+            raise UnsupportedError(
+                f"{feature} are not supported; only linear and mixed-integer linear models are",
+                field=f"problem.{key[:200]}",
+            )
+
+
+def check_conditions(kind: str, problem: object) -> None:
+    """Refuse a model whose conditions this kind of job would not honour."""
+    if kind != "solve" and isinstance(problem, Problem) and problem.conditions:
+        raise UnsupportedError(
+            f"the model has {described(problem.conditions[0])}, and of the kinds of job only solve and verify take "
+            "SOS, indicator and semicontinuous constraints; write it with a binary variable and rows",
+            field="problem",
+        )
 
 
 def _refuse_if_too_large(document: Mapping[str, Any]) -> None:

@@ -181,6 +181,7 @@ class Inspection(Output):
     equations: int
     congruences: int
     unbounded_integers: int
+    conditions: dict[str, int] = Field({}, description="How many are `sos1`, `sos2`, `indicator` or `semicontinuous`.")
     badly_scaled: bool = Field(description="Whether the numbers strain floating-point solvers.")
     narrow_rows: int = Field(description="Rows that few integer points meet, which is where lattices gain.")
     presolve: PresolveReport | None = Field(description="Null if the model is too large to presolve at once.")

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictSt
 from services.contracts.base import Input, validated
 from services.contracts.changes import read_changed
 from services.contracts.contract import Contract, find_contract
+from services.contracts.problem import check_conditions
 from services.formats.builder import Reading
 from services.model.errors import InputError
 from services.model.numbers import approximate, to_number
@@ -107,5 +108,6 @@ def read_request(document: object, read: Callable[[object], Reading] = read_chan
         problem, warnings = reading.problem, reading.warnings
     else:
         problem, warnings = contract.read(envelope.problem, options)
+    check_conditions(contract.kind, problem)
     contract.check(problem, options)
     return Request(contract, envelope, problem, options, warnings)

@@ -7,11 +7,22 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from services.formats.builder import Reading, finished
+from services.formats.builder import Reading, finished, ordered_set
 from services.formats.portable import split_ranges
 from services.model.errors import InputError, quoted, unknown_name
+from services.model.lowering import check_indicator
 from services.model.numbers import ONE, ZERO, to_number, to_wire
-from services.model.problem import Constraint, Problem, Terms, Variable, fresh_name
+from services.model.problem import (
+    Condition,
+    Constraint,
+    Indicator,
+    OrderedSet,
+    Problem,
+    Semicontinuous,
+    Terms,
+    Variable,
+    fresh_name,
+)
 
 Document = Mapping[str, Any]
 
@@ -21,6 +32,7 @@ def read_named(document: Document) -> Reading:
         name: _variable(entry.get("type", "integer"), entry.get("lower", 0), entry.get("upper"))
         for name, entry in document["variables"].items()
     }
+    conditions = _semicontinuous({name: entry.get("type") for name, entry in document["variables"].items()})
     entries = document.get("constraints") or []
     taken = {entry["name"] for entry in entries if entry.get("name")}
     rows: dict[str, Constraint] = {}
@@ -31,15 +43,53 @@ def read_named(document: Document) -> Reading:
             raise InputError(f"the row name {quoted(name)} is used twice", field=f"{field}.name")
         taken.add(name)
         rows[name] = read_constraint(entry, name, variables, field)
+        if (switch := entry.get("if")) is not None:
+            conditions.append(_indicator(switch, rows[name], variables, f"{field}.if"))
+    switched = {one.name for one in conditions if isinstance(one, Indicator)}
+    sets = document.get("sos") or []
+    taken |= {entry["name"] for entry in sets if entry.get("name")}
+    used = set(rows)
+    for index, entry in enumerate(sets):
+        field, name = f"problem.sos[{index}]", entry.get("name") or fresh_name(f"sos{index + 1}", taken)
+        if name in used:
+            raise InputError(f"the name {quoted(name)} is used twice", field=f"{field}.name")
+        used.add(name)
+        conditions.append(_ordered_set(entry, name, variables, f"{field}.weights"))
     problem = Problem(
         variables=variables,
-        constraints=list(rows.values()),
+        constraints=[row for name, row in rows.items() if name not in switched],
+        conditions=tuple(conditions),
         objective=read_terms(document.get("objective") or {}, variables, "problem.objective"),
         sense=document.get("sense", "min"),
         constant=to_number(document.get("constant", 0)),
         name=document.get("name", ""),
     )
     return finished(problem, "json", [])
+
+
+def _semicontinuous(types: Mapping[str, str | None]) -> list[Condition]:
+    return [Semicontinuous(name) for name, kind in types.items() if kind in ("semicontinuous", "semi-integer")]
+
+
+def _indicator(switch: Document, row: Constraint, variables: Mapping[str, Variable], field: str) -> Indicator:
+    if switch["variable"] not in variables:
+        raise InputError(unknown_name("variable", switch["variable"], variables), field=f"{field}.variable")
+    if row.modulus is not None:
+        raise InputError("a congruence cannot depend on an indicator", field=field)
+    indicator = Indicator(switch["variable"], int(switch.get("value", 1)), row)
+    try:
+        check_indicator(indicator, Problem(variables))
+    except InputError as error:
+        raise InputError(error.message, field=f"{field}.variable") from None
+    return indicator
+
+
+def _ordered_set(entry: Document, name: str, variables: Mapping[str, Variable], field: str) -> OrderedSet:
+    read_terms(entry["weights"], variables, field)
+    weights = {member: to_number(weight) for member, weight in entry["weights"].items()}
+    if entry["type"] == 2 and len(set(weights.values())) < len(weights):
+        raise InputError("the weights give the order of an SOS2's members, so they must differ", field=field)
+    return ordered_set(name, entry["type"], weights)
 
 
 def read_terms(terms: Document, variables: Mapping[str, Variable], field: str) -> dict[str, Fraction]:
@@ -90,6 +140,7 @@ def read_matrix(document: Document) -> Reading:
         objective={} if costs is None else terms(listed("c", None, width, "columns")),
         sense=document.get("sense", "min"),
         constant=to_number(document.get("constant", 0)),
+        conditions=tuple(_semicontinuous(dict(zip(names, columns[0], strict=True)))),
     )
     return finished(problem, "matrix", [])
 
@@ -102,7 +153,7 @@ def _variable(kind: str, lower: object, upper: object) -> Variable:
     low, high = _optional(lower), _optional(upper)
     if kind == "binary":
         return Variable(True, ZERO if low is None else max(low, ZERO), ONE if high is None else min(high, ONE))
-    return Variable(kind == "integer", low, high)
+    return Variable(kind in ("integer", "semi-integer"), low, high)
 
 
 def write_terms(terms: Terms) -> dict[str, int | str]:
@@ -116,6 +167,8 @@ def write_constraint(row: Constraint) -> dict[str, Any]:
 
 
 def write_named(problem: Problem) -> dict[str, Any]:
+    if problem.conditions:
+        raise ValueError("a model's conditions must be lowered before it is written")
     return {
         "sense": problem.sense,
         "objective": write_terms(problem.objective),

@@ -22,9 +22,8 @@ def write_lp(problem: Problem) -> str:
     }
     nothing = {next(iter(problem.variables)): ZERO}
     label = fresh_name("obj", {row.name for row in rows})
-    constant = [_signed(problem.constant)] if problem.constant else []
     lines = ["Minimize" if problem.sense == "min" else "Maximize"]
-    lines += _wrapped([f"{label}:", *_terms(objective or nothing), *constant])
+    lines += _wrapped([f"{label}:", *_terms(objective or nothing)])
     lines.append("Subject To")
     for row in rows:
         lines += _wrapped([f"{row.name}:", *_terms(row.terms or nothing), f"{row.op} {to_decimal(row.rhs)}"])

@@ -1,51 +1,71 @@
 """Reading MPS, free and fixed. `docs/formats.md` lists the choices made where readers disagree."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from services.formats.builder import Column, ModelBuilder, Reading, Side, check_size, without_zeros
+from services.formats.builder import (
+    ENDLESS,
+    Column,
+    ModelBuilder,
+    Reading,
+    Side,
+    Switch,
+    WeightedSet,
+    check_size,
+    without_zeros,
+)
 from services.formats.text import split_lines
 from services.model.errors import InputError, TooLargeError, UnsupportedError, quoted, unknown_name
 from services.model.numbers import ONE, ZERO
 from services.model.problem import Constraint, Operator
 
 _REFUSED_SECTIONS = {
-    "SOS": "SOS (special ordered set) constraints",
-    "SETS": "SOS (special ordered set) constraints",
     "QUADOBJ": "quadratic objectives",
     "QMATRIX": "quadratic objectives",
     "QSECTION": "quadratic terms",
     "QCMATRIX": "quadratic constraints",
     "CSECTION": "conic constraints",
-    "INDICATORS": "indicator constraints",
-    "GENCONS": "general (nonlinear or logical) constraints",
-    "PWLOBJ": "piecewise-linear objectives",
+    "SCENARIOS": "several scenarios in one file",
+    "PWLNAM": "piecewise-linear functions (write them with SOS2 constraints)",
+    "GENCONS": "general constraints (MAX, MIN, ABS, AND, OR, PWL and nonlinear functions)",
+    "PWLOBJ": "piecewise-linear functions (write them with SOS2 constraints)",
 }
 _ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
-_BARE_SECTIONS = {*_ROW_SECTIONS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+_CONDITION_SECTIONS = ("SOS", "SETS", "INDICATORS")
+_ARROWS = {"IF": "->", "FF": "<->", "FI": "<-"}
+_BARE_SECTIONS = {*_ROW_SECTIONS, *_CONDITION_SECTIONS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 _HEADER_SECTIONS = {"NAME", "OBJSENSE", "OBJSENCE", "OBJNAME"}
 _OPERATORS: dict[str, Operator] = {"L": "<=", "G": ">=", "E": "="}
 _VALUED_BOUNDS = {"UP", "LO", "FX", "UI", "LI"}
 _PLAIN_BOUNDS = {"FR", "MI", "PL", "BV"}
+_SEMI_BOUNDS = {"SC", "SI"}
+_COMMENT_MARKS = "$*"
+_BY_GLPK = re.compile(r"\* Format: +(Free|Fixed) MPS")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
 _LINES_BETWEEN_SIZE_CHECKS = 65_536
 
 
 def read_mps(text: str) -> Reading:
-    """Read fields as words, and by their fixed columns if that fails, as when names hold spaces."""
-    lines = split_lines(text)
-    try:
-        return _MpsReader(str.split).read(lines)
-    except (UnsupportedError, TooLargeError):
-        raise
-    except InputError as free_error:
+    """Read fields as words. If that fails, as when names hold blanks, go by fixed columns, or else by wider gaps."""
+    lines, errors = split_lines(text), []
+    for split in (str.split, _fixed_fields, _padded_fields):
         try:
-            return _MpsReader(_fixed_fields).read(lines)
-        except InputError as fixed_error:
-            raise max(free_error, fixed_error, key=lambda error: error.line or 0) from None
+            return _MpsReader(split).read(lines)
+        except (UnsupportedError, TooLargeError):
+            raise
+        except InputError as error:
+            errors.append(error)
+    raise max(errors, key=lambda error: error.line or 0)
+
+
+def _padded_fields(line: str) -> list[str]:
+    """As CPLEX writes them: a type in columns 2 and 3, and then two blanks or more between fields."""
+    fields = [line[1:3].strip(), *re.split(r"\s{2,}", line[3:].strip())]
+    return list(filter(None, fields)) if line[:1] == line[3:4] == " " else line.split()
 
 
 def _fixed_fields(line: str) -> list[str]:
@@ -61,6 +81,7 @@ class _Row:
     terms: dict[str, Fraction] = field(default_factory=dict)
     rhs: Side | None = None
     span: Side | None = None
+    switch: Switch | None = None
 
 
 class _MpsReader(ModelBuilder):
@@ -72,7 +93,8 @@ class _MpsReader(ModelBuilder):
         self.rows: dict[str, _Row] = {}
         self.objective_name: str | None = None
         self.sense_given = False
-        self.in_marker = False
+        self.in_marker = self.in_set = False
+        self.comments: list[str] = []
         self.set_names: dict[str, str] = {}
 
     def read(self, lines: list[str]) -> Reading:
@@ -95,6 +117,8 @@ class _MpsReader(ModelBuilder):
         raise self.error("the file ends without ENDATA; it may be truncated")
 
     def _comment(self, line: str) -> None:
+        if not self.section:
+            self.comments.append(line)
         if not self.sense_given and line.strip().lower().startswith("*sense:max"):
             self.sense = "max"
             self.warnings.append(
@@ -105,7 +129,7 @@ class _MpsReader(ModelBuilder):
         word = words[0].upper()
         alone = len(words) == 1
         if word in _REFUSED_SECTIONS and (alone or not line[0].isspace()):
-            if word in ("SOS", "SETS", "QUADOBJ", "QMATRIX", "INDICATORS") and alone:
+            if word in ("QUADOBJ", "QMATRIX") and alone:
                 self.section = word  # refused at its first entry: some writers leave empty sections
                 return True
             raise self.refuse(_REFUSED_SECTIONS[word])
@@ -118,7 +142,8 @@ class _MpsReader(ModelBuilder):
             if word == "NAME" and not self.rows:
                 self.section, self.name = word, " ".join(words[1:2])
                 return True
-        if word in _BARE_SECTIONS and alone:
+        is_level = word == "LAZYCONS" and len(words) == 2 and words[1].lstrip("-").isdigit()  # as Gurobi adds it
+        if word in _BARE_SECTIONS and (alone or is_level):
             self.section = word
             self.seen.add(word)
             return True
@@ -135,6 +160,10 @@ class _MpsReader(ModelBuilder):
             self._sides(fields)
         elif self.section in _ROW_SECTIONS:
             self._row(fields)
+        elif self.section == "INDICATORS":
+            self._indicator(fields)
+        elif self.section in _CONDITION_SECTIONS:
+            self._set_entry(fields)
         elif self.section in _REFUSED_SECTIONS:
             raise self.refuse(_REFUSED_SECTIONS[self.section])
         elif self.section in ("OBJSENSE", "OBJSENCE"):
@@ -170,11 +199,13 @@ class _MpsReader(ModelBuilder):
         if len(fields) > 2 and ("'" in fields[1] or '"' in fields[1] or fields[1] not in self.rows):
             words = [word.strip("'\"").upper() for word in fields]
             if "MARKER" in words[1:3]:
-                self._marker(words)
+                self._marker(fields, words)
                 return
         name = fields[0]
         if name not in self.columns:
             self.columns[name] = Column()
+            if self.in_set:
+                self.add_member(name, None)
         if self.in_marker:
             self.columns[name].integer = True
         for row_name, text in self._pairs(fields[1:], "a column, then one or two pairs of a row and a number"):
@@ -185,15 +216,57 @@ class _MpsReader(ModelBuilder):
             else:
                 terms[name] = self.number(text)
 
-    def _marker(self, words: list[str]) -> None:
-        if "SOSORG" in words:
-            raise self.refuse(_REFUSED_SECTIONS["SOS"])
+    def _marker(self, fields: list[str], words: list[str]) -> None:
+        if words[-1] in ("SOSORG", "SOSEND"):
+            self.in_set = words[-1] == "SOSORG"
+            if self.in_set:
+                self.sets.append(WeightedSet(fields[-3], 2 if len(words) == 4 and words[0] == "S2" else 1))
+            return
         if words[-1] not in ("INTORG", "INTEND"):
             raise self.error(f"a marker must be 'INTORG' or 'INTEND', not {quoted(words[-1])}")
         self.in_marker = words[-1] == "INTORG"
 
+    def _set_entry(self, fields: list[str]) -> None:
+        """A head is `S1 [SOS] [name] [priority]`. A member is `[set] column weight` or `column:weight`."""
+        if fields[0].upper() in ("S1", "S2") and not self._is_member(fields):
+            names = fields[2:] if fields[1:2] == ["SOS"] else fields[1:]
+            self.sets.append(WeightedSet(next(iter(names), None), 1 if fields[0][1] == "1" else 2))
+            return
+        if len(fields) == 1 and fields[0] not in self.columns:
+            fields = fields[0].rsplit(":", 1)
+        if not self.sets or len(fields) > 3:
+            raise self.error("expected S1 or S2 and the set's name, and then a column and its weight on each line")
+        if len(fields) == 3 and fields[0] != self.sets[-1].name:
+            named = next((one for one in self.sets if one.name == fields[0]), self.sets[-1])
+            self.sets = [*(one for one in self.sets if one is not named), named]
+        name, *weight = fields[len(fields) == 3 :]
+        if name not in self.columns:
+            raise self.error(unknown_name("column", name, self.columns))
+        self.add_member(name, self.number(weight[0]) if weight else None)
+
+    def _is_member(self, fields: list[str]) -> bool:
+        """A column or a set may itself be called S1."""
+        if not self.sets or len(fields) not in (2, 3) or fields[-1].lstrip("+-.")[:1] not in tuple("0123456789"):
+            return False
+        return fields[-2] in self.columns and (len(fields) == 2 or any(one.name == fields[0] for one in self.sets))
+
+    def _indicator(self, fields: list[str]) -> None:
+        fields = _before_comment(fields, 4)
+        if len(fields) != 4 or fields[0].upper() not in _ARROWS or self.number(fields[3]) not in (0, 1):
+            raise self.error("expected IF, a row, a binary column, and 0 or 1")
+        kind, name, column, value = fields
+        if name not in self.rows or self.rows[name].kind not in _OPERATORS:
+            raise self.error(
+                unknown_name("row", name, (one for one, row in self.rows.items() if row.kind in _OPERATORS))
+            )
+        if column not in self.columns:
+            raise self.error(unknown_name("column", column, self.columns))
+        if self.rows[name].switch is not None:
+            raise self.error(f"row {quoted(name)} has an indicator already")
+        self.rows[name].switch = Switch(column, int(self.number(value)), _ARROWS[kind.upper()], self.line)
+
     def _pairs(self, fields: list[str], expected: str) -> list[tuple[str, str]]:
-        if len(fields) > 2 and fields[2][0] == "$" and fields[2] not in self.rows:
+        if len(fields) > 2 and fields[2][0] in _COMMENT_MARKS and fields[2] not in self.rows:
             fields = fields[:2]
         fields = _before_comment(fields, 4)
         if len(fields) not in (2, 4):
@@ -211,6 +284,10 @@ class _MpsReader(ModelBuilder):
         return False
 
     def _sides(self, fields: list[str]) -> None:
+        remarks = (
+            at for at in range(2, len(fields)) if fields[at][0] in _COMMENT_MARKS and fields[at] not in self.rows
+        )
+        fields = fields[: next(remarks, None)]
         if len(fields) % 2 == 1 or fields[0] not in self.rows:
             set_name, fields = fields[0], fields[1:]
         else:
@@ -231,9 +308,9 @@ class _MpsReader(ModelBuilder):
     def _bound(self, fields: list[str]) -> None:
         fields = _before_comment(fields, 4)
         kind = fields[0].upper()
-        if kind in ("SC", "SI"):
-            raise self.refuse("semicontinuous (semi-continuous) and semi-integer variables")
-        if kind not in _VALUED_BOUNDS and kind not in _PLAIN_BOUNDS:
+        if len(fields) > 3 and fields[3][0] in _COMMENT_MARKS:
+            fields = fields[:3]
+        if kind not in _VALUED_BOUNDS and kind not in _PLAIN_BOUNDS and kind not in _SEMI_BOUNDS:
             raise self.error(f"unknown bound type {quoted(fields[0])}")
         rest = fields[1:]
         if len(rest) == 3 or (len(rest) == 2 and self._starts_with_set(kind, rest)):
@@ -243,18 +320,26 @@ class _MpsReader(ModelBuilder):
         if len(rest) != 2 and (len(rest) != 1 or kind in _VALUED_BOUNDS):
             raise self.error("expected a bound type, a set name, a column and a number")
         name = rest[0]
-        if name not in self.columns:
-            raise self.error(unknown_name("column", name, self.columns))
+        if name not in self.columns and (" " in name or (len(rest) == 2 and kind in _PLAIN_BOUNDS)):
+            raise self.error(unknown_name("column", name, self.columns))  # or else the line is split wrongly
+        value = self.side(rest[1]) if len(rest) == 2 and kind not in _PLAIN_BOUNDS else math.inf
         if self._in_first_set(set_name):
-            self._apply_bound(kind, name, self.side(rest[1]) if kind in _VALUED_BOUNDS else ZERO)
+            if name not in self.columns:
+                self.columns[name] = Column()
+                self.doubt("columns that BOUNDS names and COLUMNS does not were added, and are in no row", name)
+            self._apply_bound(kind, name, value)
 
     def _starts_with_set(self, kind: str, rest: list[str]) -> bool:
-        return rest[0] not in self.columns or (kind in _PLAIN_BOUNDS and rest[1] in self.columns)
+        if kind in _PLAIN_BOUNDS:
+            return rest[0] not in self.columns or rest[1] in self.columns
+        return rest[0] not in self.columns and (rest[1] in self.columns or rest[0] == self.set_names.get("BOUNDS"))
 
     def _apply_bound(self, kind: str, name: str, value: Side) -> None:
         sides: dict[str, tuple[Side | None, Side | None]] = {
             "UP": (None, value),
             "UI": (None, value),
+            "SC": (None, value),
+            "SI": (None, value),
             "LO": (value, None),
             "LI": (value, None),
             "FX": (value, value),
@@ -264,8 +349,8 @@ class _MpsReader(ModelBuilder):
             "BV": (ZERO, ONE),
         }
         self.set_bound(name, *sides[kind])
-        if kind in ("UI", "LI", "BV"):
-            self.columns[name].integer = True
+        self.columns[name].integer |= kind in ("UI", "LI", "BV", "SI")
+        self.columns[name].semicontinuous |= kind in _SEMI_BOUNDS
 
     def _check_rest(self, lines: list[str]) -> None:
         """Some writers put quadratic terms after ENDATA, where they must not go unnoticed."""
@@ -274,6 +359,8 @@ class _MpsReader(ModelBuilder):
             if words and words[0].upper() in _REFUSED_SECTIONS:
                 self.line = number
                 raise self.refuse(_REFUSED_SECTIONS[words[0].upper()])
+            if len(words) == 1 and words[0].upper() in _CONDITION_SECTIONS:
+                raise InputError(f"the section {words[0]} comes after ENDATA; move it before", line=number)
         if any(line.strip() and line[0] != "*" for line in lines):
             self.warnings.append(f"the text after ENDATA on line {self.line} was ignored")
 
@@ -287,7 +374,7 @@ class _MpsReader(ModelBuilder):
             self.line = row.line
             if name == self.objective_name:
                 self.objective = row.terms
-                self.constant = -row.rhs if isinstance(row.rhs, Fraction) else ZERO
+                self.constant = self._constant(row.rhs) if isinstance(row.rhs, Fraction) else ZERO
             elif row.kind in _OPERATORS:
                 self._add_constraint(name, row)
             elif row.kind == "N":
@@ -296,20 +383,38 @@ class _MpsReader(ModelBuilder):
                 self.doubt("user cuts were ignored", name)
         for name, column in self.columns.items():
             self._default_bounds(name, column)
+        if self._is_by_glpk and not self.sense_given and self.objective:
+            self.warnings.append(
+                "GLPK writes no sense into MPS, so the model is minimised; add OBJSENSE MAX if need be"
+            )
         return self.build("mps")
+
+    @property
+    def _is_by_glpk(self) -> bool:
+        return any(map(_BY_GLPK.match, self.comments)) and any("* Non-zeros:" in one for one in self.comments)
+
+    def _constant(self, rhs: Fraction) -> Fraction:
+        if not rhs or not self._is_by_glpk:
+            return -rhs
+        self.warnings.append("the objective's right-hand side is its constant, as GLPK means it; others negate it")
+        return rhs
 
     def _add_constraint(self, name: str, row: _Row) -> None:
         op = _OPERATORS[row.kind]
-        rhs = ZERO if row.rhs is None else row.rhs
+        rhs = ZERO if row.rhs is None else self.limit(name, row.rhs, ENDLESS[op] * (row.span is None))
         if not self.keeps_row(name, -math.inf if op == "<=" else rhs, math.inf if op == ">=" else rhs):
             return
-        span = row.span
+        span = row.span and self.limit(name, row.span, 1 if row.span > 0 else -1)
         if span == 0:
             op, span = "=", None
         elif span is not None and op == "=":
             op = ">=" if span > 0 else "<="
         finite_span = abs(span) if isinstance(span, Fraction) else None
-        self.constraints.append(Constraint(name, without_zeros(row.terms), op, Fraction(rhs), span=finite_span))
+        built = Constraint(name, without_zeros(row.terms), op, Fraction(rhs), span=finite_span)
+        if row.switch is None:
+            self.constraints.append(built)
+        else:
+            self.switched.append((row.switch, built))
 
     def _default_bounds(self, name: str, column: Column) -> None:
         if column.integer and column.lower is None and column.upper is None:
@@ -321,4 +426,4 @@ class _MpsReader(ModelBuilder):
 
 
 def _before_comment(fields: list[str], count: int) -> list[str]:
-    return fields[:count] if len(fields) > count and fields[count][0] == "$" else fields
+    return fields[:count] if len(fields) > count and fields[count][0] in _COMMENT_MARKS else fields

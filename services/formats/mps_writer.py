@@ -45,8 +45,6 @@ def write_mps(problem: Problem, *, fixed: bool = False) -> str:
         lines.append(_marker(False))
 
     lines.append("RHS")
-    if problem.constant:
-        lines.append(card("", "RHS", objective, -problem.constant))
     lines += [card("", "RHS", row.name, row.rhs) for row in problem.constraints if row.rhs]
     if ranges := [card("", "RNG", row.name, row.span) for row in problem.constraints if row.span is not None]:
         lines += ["RANGES", *ranges]

@@ -1,7 +1,7 @@
 """Rewriting a model into what MPS and LP files can hold, without changing its solutions or optimum.
 
-Files have only finite decimals, no congruences, no bounds or sides of 1e30 or more, and few
-characters for names.
+Files have only finite decimals, no congruences, no bounds or sides of 1e20 or more, no constant that all readers
+agree on, and few characters for names.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from services.formats.builder import INFINITY, INFINITY_WORDS
+from services.formats.builder import INFINITY_WORDS, SOLVERS_INFINITY
 from services.formats.lp_reader import SECTIONS, TWO_WORD_SECTIONS
 from services.model.mapping import without_congruences
 from services.model.numbers import ONE, ZERO, non_decimal_factor
@@ -32,7 +32,9 @@ _SHORTENED_NAME = 200  # leaves room for a mark and a number
 
 def portable(problem: Problem) -> Problem:
     """An equivalent model that either format can hold exactly. It may have more variables and rows."""
-    problem = _with_decimal_bounds(_with_decimal_objective(without_congruences(problem)))
+    if problem.conditions:
+        raise ValueError("a model's conditions must be lowered before it is written")
+    problem = _with_decimal_bounds(_without_constant(_with_decimal_objective(without_congruences(problem))))
     rows = [_decimal_row(row) for row in split_ranges(problem.constraints, crossed_only=True)]
     if not problem.variables:
         problem = replace(problem, variables={"unused": Variable(False, ZERO, ZERO)})
@@ -94,7 +96,7 @@ def _decimal_multiplier(values: Iterable[Fraction]) -> int:
 def _decimal_row(row: Constraint) -> Constraint:
     row = row.scaled(_decimal_multiplier([*row.terms.values(), row.rhs, row.span or ZERO]))
     largest = abs(row.rhs) + (row.span or ZERO)
-    return row if largest < INFINITY else row.scaled(Fraction(1, 10 ** len(str(largest // INFINITY))))
+    return row if largest < SOLVERS_INFINITY else row.scaled(Fraction(1, 10 ** len(str(largest // SOLVERS_INFINITY))))
 
 
 def _with_decimal_objective(problem: Problem) -> Problem:
@@ -106,6 +108,18 @@ def _with_decimal_objective(problem: Problem) -> Problem:
     row = Constraint(problem.fresh_row_name("objective_definition"), terms, "=", problem.constant)
     extended = problem.with_variables({name: Variable(False, None, None)}).with_rows(row)
     return replace(extended, objective={name: ONE}, constant=ZERO)
+
+
+def _without_constant(problem: Problem) -> Problem:
+    """Make the constant the cost of a variable that is fixed at 1.
+
+    In an LP file Gurobi takes a bare number for a variable and GLPK refuses it. In MPS, GLPK gives it the other sign.
+    """
+    if not problem.constant:
+        return problem
+    name = fresh_name("objective_constant", problem.variables)
+    extended = problem.with_variables({name: Variable(False, ONE, ONE)})
+    return replace(extended, objective={**problem.objective, name: problem.constant}, constant=ZERO)
 
 
 def _with_decimal_bounds(problem: Problem) -> Problem:
@@ -128,4 +142,4 @@ def _with_decimal_bounds(problem: Problem) -> Problem:
 
 
 def _fits(bound: Fraction) -> bool:
-    return abs(bound) < INFINITY and non_decimal_factor(bound) == 1
+    return abs(bound) < SOLVERS_INFINITY and non_decimal_factor(bound) == 1

@@ -1,22 +1,33 @@
 """From the bytes of an upload to text, however it was packed and encoded."""
 
+import bz2
 import codecs
+import io
+import lzma
+import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
 
 from services.limits import MAX_UNPACKED_BYTES
-from services.model.errors import InputError, TooLargeError, UnsupportedError
+from services.model.errors import InputError, TooLargeError, UnsupportedError, quoted
 
 _GZIP_MAGIC = b"\x1f\x8b"
+_XZ_MAGIC = b"\xfd7zXZ\x00"
+_ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+_BZIP2_MAGIC = tuple(b"BZh%d%s" % (level, block) for level in range(1, 10) for block in (b"1AY&SY", b"\x17rE8P\x90"))
+_PACKED = (_GZIP_MAGIC, _XZ_MAGIC, *_ZIP_MAGIC, *_BZIP2_MAGIC)
 _GZIP_WINDOW = 31
 _GZIP_PIECE_BYTES = 2**13
 _GZIP_MEMBERS = 20_000
-_GZIP_LAYERS = 2  # a .gz file sent with Content-Encoding: gzip
+_LAYERS = 3  # a zip of a .gz file, sent with Content-Encoding: gzip
 _OTHER_CONTAINERS = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xfd7zXZ": "an xz archive",
-    b"BZh91AY": "a bzip2 archive",
-    b"\x28\xb5\x2f\xfd": "a zstd archive",
-    b"%PDF-": "a PDF document",
+    b"PK\x03\x04": "a workbook, which only allocate, reconcile and balance take",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office document; save it as xlsx or CSV",
+    b"\x28\xb5\x2f\xfd": "a zstd archive; send it plain, or as gzip, bzip2, xz or zip",
+    b"7z\xbc\xaf": "a 7z archive; send it plain, or as gzip, bzip2, xz or zip",
+    b"%PDF-": "a PDF document; send text",
 }
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,23 +38,73 @@ _MARKS = (
 
 
 def unpack(data: bytes) -> bytes:
-    """Undo gzip, if the data is gzip."""
-    for _ in range(_GZIP_LAYERS):
+    """Undo gzip, bzip2, xz, and a zip of one file. A workbook, which is a zip too, stays as it is."""
+    for _ in range(_LAYERS):
         if data.startswith(_GZIP_MAGIC):
             data = _gunzip(data)
+        elif data.startswith(_BZIP2_MAGIC):
+            with _unpacking("bzip2"), bz2.open(io.BytesIO(data)) as bzip2:
+                data = _within_limit(bzip2, "bzip2")
+        elif data.startswith(_XZ_MAGIC):
+            with _unpacking("xz"), lzma.open(io.BytesIO(data)) as xz:
+                data = _within_limit(xz, "xz")
+        elif data.startswith(_ZIP_MAGIC) and not is_workbook(data):
+            data = _unzip(data)
+    if data.startswith(_PACKED) and not is_workbook(data):
+        raise UnsupportedError(f"the file is packed more than {_LAYERS} times over")
     return data
+
+
+@contextmanager
+def _unpacking(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, ValueError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
+        raise InputError(f"the {kind} data is damaged, truncated or encrypted ({str(error)[:100]})") from None
+
+
+def _within_limit(stream: IO[bytes] | io.BufferedIOBase, kind: str) -> bytes:
+    with stream:
+        data = stream.read(MAX_UNPACKED_BYTES + 1)
+    if len(data) > MAX_UNPACKED_BYTES:
+        raise TooLargeError(f"the {kind} data unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
+    return data
+
+
+def is_workbook(data: bytes) -> bool:
+    """Raises if it is one that unpacks to more than the limit."""
+    if not data.startswith(_ZIP_MAGIC):
+        return False
+    with _unpacking("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "mimetype" in archive.namelist():
+            raise UnsupportedError("the file is an OpenDocument file; save it as xlsx or CSV")
+        if "[Content_Types].xml" not in archive.namelist():
+            return False
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise TooLargeError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
+    return True
+
+
+def _unzip(data: bytes) -> bytes:
+    """Folders, and the hidden files that macOS adds, do not count."""
+    with _unpacking("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [name for name in archive.namelist() if name.rpartition("/")[2][:1] not in ("", ".")]
+        if len(names) != 1:
+            some = f", among them {' and '.join(map(quoted, names[:2]))}" if names else ""
+            raise InputError(f"a zip archive must hold one file, and this holds {len(names)}{some}")
+        return _within_limit(archive.open(names[0]), "zip")
 
 
 def unpacks_within(data: bytes, size: int) -> bool:
     """Whether `unpack` is sure to give at most `size` bytes. This costs no more than unpacking that many."""
     if len(data) > size or not data.startswith(_GZIP_MAGIC):
-        return len(data) <= size
+        return len(data) <= size and not data.startswith(_PACKED)
     member = zlib.decompressobj(_GZIP_WINDOW)
     try:
         inner = member.decompress(data, size + 1)
     except zlib.error:
         return True
-    return len(inner) <= size and not member.unused_data and not inner.startswith(_GZIP_MAGIC)
+    return len(inner) <= size and not member.unused_data and not inner.startswith(_PACKED)
 
 
 def _gunzip(data: bytes) -> bytes:
@@ -68,11 +129,11 @@ def _gunzip(data: bytes) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32, Windows-1252 or Latin-1, gzipped or not."""
+    """The text of a file in UTF-8, UTF-16, UTF-32, Windows-1252 or Latin-1, packed or not."""
     data = unpack(data)
     for magic, what in _OTHER_CONTAINERS.items():
         if data.startswith(magic):
-            raise UnsupportedError(f"the file is {what}; send plain or gzipped text")
+            raise UnsupportedError(f"the file is {what}")
     if wide := _wide_encoding(data):
         try:
             return data.decode(wide)

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from services.contracts.base import Result
+from services.contracts.problem import check_conditions
 from services.model.budget import Budget, Progress
 
 
@@ -32,4 +33,9 @@ Handler = Callable[[Any, Any, Budget, Progress[Outcome]], Outcome]
 
 def find_handler(kind: str) -> Handler:
     handler: Handler = import_module(f"{__name__}.{kind.replace('-', '_')}").handle
-    return handler
+
+    def guarded(problem: Any, options: Any, budget: Budget, progress: Progress[Outcome]) -> Outcome:
+        check_conditions(kind, problem)
+        return handler(problem, options, budget, progress)
+
+    return guarded

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from services.model.conditions import described, without_conditions
 from services.model.errors import quoted
-from services.model.numbers import in_brief
-from services.model.problem import Point, Problem, evaluate
+from services.model.numbers import ZERO, in_brief
+from services.model.problem import Condition, Indicator, OrderedSet, Point, Problem, evaluate
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +22,10 @@ class Violation:
 
 
 def violations(problem: Problem, point: Point) -> Iterator[Violation]:
+    for condition in problem.conditions:
+        if amount := _missed_by(condition, problem, point):
+            yield Violation(described(condition), amount)
+    problem = without_conditions(problem)
     for name, variable in problem.variables.items():
         value = point[name]
         if variable.integer and value.denominator != 1:
@@ -38,6 +43,21 @@ def violations(problem: Problem, point: Point) -> Iterator[Violation]:
             yield Violation(f"row {quoted(row.name)}", lower - value)
         elif upper is not None and value > upper:
             yield Violation(f"row {quoted(row.name)}", value - upper)
+
+
+def _missed_by(condition: Condition, problem: Problem, point: Point) -> Fraction:
+    if isinstance(condition, OrderedSet):
+        sizes = [abs(point[name]) for name in condition.members]
+        runs = (sum(sizes[start : start + condition.order], ZERO) for start in range(len(sizes)))
+        return sum(sizes, ZERO) - max(runs, default=ZERO)
+    if isinstance(condition, Indicator):
+        is_on = round(point[condition.variable]) == condition.value
+        found = next(violations(Problem({}, [condition.row]), point), None) if is_on else None
+        return ZERO if found is None else found.amount
+    value, variable = point[condition.variable], problem.variables[condition.variable]
+    below = ZERO if variable.lower is None else variable.lower - value
+    above = ZERO if variable.upper is None else value - variable.upper
+    return min(abs(value), max(below, above, ZERO))
 
 
 def _is_below(first: Fraction, second: Fraction) -> bool:

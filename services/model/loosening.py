@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from services.model.numbers import ONE, ZERO
-from services.model.problem import Constraint, Point, Problem, Variable, fresh_name
+from services.model.problem import Constraint, Indicator, Point, Problem, Variable, fresh_name
 
 # Beyond this a tolerance is no allowance for rounding, but another model.
 MAX_TOLERANCE = Fraction(1, 10)
@@ -16,13 +16,17 @@ def widened(problem: Problem, tolerance: Fraction) -> Problem:
     def moved(side: Fraction | None, sign: int) -> Fraction | None:
         return None if side is None else side + sign * tolerance * max(ONE, abs(side))
 
+    def wide(row: Constraint) -> Constraint:
+        return (
+            row if row.modulus else Constraint.between(row.name, row.terms, moved(row.lower, -1), moved(row.upper, 1))
+        )
+
     if not tolerance:
         return problem
-    rows = [
-        row if row.modulus else Constraint.between(row.name, row.terms, moved(row.lower, -1), moved(row.upper, 1))
-        for row in problem.constraints
-    ]
-    return replace(problem, constraints=rows)
+    conditions = tuple(
+        replace(one, row=wide(one.row)) if isinstance(one, Indicator) else one for one in problem.conditions
+    )
+    return replace(problem, constraints=list(map(wide, problem.constraints)), conditions=conditions)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +46,7 @@ class Elastic:
                     name = fresh_name(f"{row.name}_{word}", variables)
                     variables[name], changes[name], terms[name] = Variable(False), (row.name, sign), -sign * ONE
             rows.append(replace(row, terms=terms))
-        return Elastic(Problem(variables, rows, dict.fromkeys(changes, ONE)), changes)
+        return Elastic(Problem(variables, rows, dict.fromkeys(changes, ONE), conditions=problem.conditions), changes)
 
     def changes_at(self, point: Point) -> dict[str, Fraction]:
         """What to add to each right-hand side that has to change."""

@@ -102,6 +102,38 @@ class Constraint:
 
 
 @dataclass(frozen=True, slots=True)
+class Semicontinuous:
+    """The variable may be zero, as well as lie within its bounds. If it is an integer, it is a semi-integer."""
+
+    variable: str
+
+
+@dataclass(frozen=True, slots=True)
+class OrderedSet:
+    """A special ordered set: at most `order` of the members are nonzero, and they are neighbours."""
+
+    name: str
+    order: Literal[1, 2]
+    members: Sequence[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Indicator:
+    """The row has to hold only where the binary variable has this value."""
+
+    variable: str
+    value: int
+    row: Constraint
+
+    @property
+    def name(self) -> str:
+        return self.row.name
+
+
+Condition = Semicontinuous | OrderedSet | Indicator
+
+
+@dataclass(frozen=True, slots=True)
 class Space:
     """The variables that a set in isl's notation shows: its parameters, and one or two named tuples."""
 
@@ -115,7 +147,10 @@ class Space:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """Optimise `objective + constant` over the variables, subject to the constraints."""
+    """Optimise `objective + constant` over the variables, subject to the constraints.
+
+    Only `solve` takes a model with `conditions`. It writes them as rows before any method sees the model.
+    """
 
     variables: Mapping[str, Variable]
     constraints: Sequence[Constraint] = ()
@@ -126,6 +161,7 @@ class Problem:
     # The variables in the rows and columns of X, if the model was given as XA = C and BX = D.
     table: Sequence[Sequence[str]] = field(default=(), compare=False, repr=False)
     space: Space | None = field(default=None, compare=False, repr=False)
+    conditions: Sequence[Condition] = ()
 
     @property
     def integers(self) -> list[str]:

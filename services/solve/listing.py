@@ -178,12 +178,12 @@ def _by_exclusion(listing: Listing, search: Search, method: Method, options: Sol
                 heapq.heappush(parts, (inner.best, False, next(order), part, inner.findings.point))
         else:
             listing.add(original, [point])
-            for rest in _without(part, point):
+            for rest in without_point(part, point):
                 heapq.heappush(parts, (value, True, next(order), rest, None))
     return True
 
 
-def _without(part: Problem, point: Point) -> Iterator[Problem]:
+def without_point(part: Problem, point: Point) -> Iterator[Problem]:
     """Disjoint models that hold every integer choice of `part` but that of `point`."""
     binaries = {}
     for name in part.integers:

@@ -2,18 +2,17 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal
 
-from services.backends.mip import Backend
-from services.model.budget import WORK_PER_SECOND, Budget, Progress, Stopped, StopReason
+from services.model.budget import WORK_PER_SECOND, Budget, Progress, Stopped
 from services.model.certificates import Certificate, Derivations, Farkas, Obstruction, Ray, Rounding, Tree
-from services.model.check import Violation
 from services.model.numbers import approximate
 from services.model.pacing import Pacer
 from services.model.problem import Point, Problem
-from services.solve.conflicts import Conflict, Side, bounds_used, part_of, reduce_conflict, rows_used
+from services.solve.answer import Answer, Status
+from services.solve.conditional.questions import solve_conditional
+from services.solve.conflicts import Conflict, bounds_used, part_of, reduce_conflict, rows_used
 from services.solve.counting import count_solutions
 from services.solve.infeasibility import short_certificate
 from services.solve.listing import Listing, list_solutions
@@ -26,14 +25,13 @@ from services.solve.search import (
     Credit,
     GapClosed,
     Method,
-    Proof,
     Search,
     SolveOptions,
     Verdict,
     relative_gap,
 )
 
-Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+__all__ = ["Answer", "Status", "solve"]
 
 # A tree for a conflict alone is an extra, and gets this much work, in seconds' worth.
 _CONFLICT_TREE_WORK_SECONDS = 0.5
@@ -41,38 +39,6 @@ _CONFLICT_TREE_WORK_SECONDS = 0.5
 _CONFLICT_WORK_SECONDS, _CONFLICT_RATIO = 10.0, 2
 # Its witnesses are left out if they hold more values than this.
 _MOST_WITNESS_VALUES = 1_000_000
-
-
-@dataclass(frozen=True, slots=True)
-class Answer:
-    """`bound` may be a back end's word, with a `doubt`. `proved_bound` never is."""
-
-    status: Status
-    method: str
-    reason: str = ""
-    backend: Backend | None = None
-    objective: Fraction | None = None
-    bound: Fraction | None = None
-    proved_bound: Fraction | None = None
-    doubt: str | None = None
-    gap: Fraction | None = None
-    solution: Point | None = None
-    proof: Proof | None = None
-    certificate: Certificate | None = None
-    derivations: Derivations | None = None
-    solutions: list[Point] | None = None
-    complete: bool | None = None
-    more: bool | None = None
-    count: int | None = None
-    conflict: list[str] | None = None
-    conflict_bounds: dict[str, list[Side]] | None = None
-    conflict_minimal: bool | None = None
-    conflict_proof: Proof | None = None
-    conflict_witnesses: dict[str, Point] | None = None
-    near_miss: tuple[Point, Violation] | None = None
-    stopped_by: StopReason | None = None
-    warnings: list[str] = field(default_factory=list)
-    extras: dict[str, Any] = field(default_factory=dict)
 
 
 def solve(
@@ -91,6 +57,9 @@ def solve(
     """
     options = options or SolveOptions()
     budget = budget or Budget()
+    if problem.conditions:
+        options = replace(options, start=(earlier and earlier.solution) or options.start)
+        return solve_conditional(problem, options, budget, progress or Progress(), solve, explain=explain)
     with budget.distrusting(options.proof == "exact"):
         run = _Run(problem, replace(options, certify=options.certify and explain), budget, progress)
         return run.finish(explain, earlier)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from services.model.conditions import settled
 from services.model.errors import quoted
 from services.model.loosening import with_changes
 from services.model.numbers import ZERO, to_number
@@ -17,6 +18,7 @@ def check_duals(problem: Problem, result: Json, report: Report) -> None:
         return
     with report.claim("the activities, slacks, duals and reduced costs are those of the plan, its integers fixed"):
         point, reduced = numbers(result["solution"]), numbers(result["reduced_costs"])
+        problem = settled(problem, point)
         require(result["rows"].keys() == {row.name for row in problem.constraints}, "they are of other rows")
         duals = {name: to_number(figures["dual"]) for name, figures in result["rows"].items()}
         require(reduced == reduced_costs(problem, duals), "the duals give other reduced costs")

@@ -6,10 +6,12 @@ from fractions import Fraction
 
 from services.formats.vipr import unpacked_lines
 from services.model.check import violations
+from services.model.conditions import settled
 from services.model.loosening import MAX_TOLERANCE, widened
 from services.model.numbers import approximate, to_number
 from services.model.problem import Problem
 from services.verify.certificates import check_infeasible, check_ray
+from services.verify.conditions import certified_model, check_conditional_conflict
 from services.verify.evidence import Json, feasible_point, numbers, whole_point
 from services.verify.plans import check_conflict, check_duals, check_repair
 from services.verify.report import Report, require
@@ -45,7 +47,7 @@ def check(problem: Problem, result: Json, report: Report) -> None:
         report.skip(f"the model is {status}" if status != "optimal" else "no solution is better", no_evidence(result))
     elif certificate["type"] == "vipr":
         with report.claim(f"the status {status} is right, by the VIPR proof"):
-            proved = check_vipr(problem, unpacked_lines(certificate["data"]), report.budget)
+            proved = check_vipr(certified_model(problem, result), unpacked_lines(certificate["data"]), report.budget)
             if status == "optimal":
                 require(proved.bound == problem.sign * to_number(result["objective"]), "it shows another bound")
             else:
@@ -53,20 +55,20 @@ def check(problem: Problem, result: Json, report: Report) -> None:
     elif status == "optimal":
         with report.claim("no solution is better, by the branch-and-bound tree"):
             require(certificate["type"] == "tree", "the certificate is not a tree")
-            check_tree(problem, certificate, to_number(result["objective"]), report.budget)
+            check_tree(certified_model(problem, result), certificate, to_number(result["objective"]), report.budget)
     elif status == "unbounded":
         with report.claim("the objective improves without end along the ray"):
-            check_ray(problem, certificate)
+            check_ray(settled(problem, numbers(result["solution"])), certificate)
     else:
         with report.claim(f"the model is infeasible, by the {certificate['type']} certificate"):
-            check_infeasible(problem, certificate, report.budget)
+            check_infeasible(certified_model(problem, result), certificate, report.budget)
     _check_listing(problem, result, report)
     if result.get("count") is not None:
         with report.claim("the count fits the status"):
             require((to_number(result["count"]) > 0) == (status == "optimal"), "it does not")
         if status == "optimal":
             report.skip("there are as many solutions as count says", "that rests on a search with no certificate")
-    for check_part in (check_conflict, check_duals, check_repair):
+    for check_part in (check_conditional_conflict if problem.conditions else check_conflict, check_duals, check_repair):
         check_part(problem, result, report)
     for name in ("tree", "congruence_cuts", "projected", "improvements"):
         if result.get(name) and result["proof"] != "certificate":

@@ -11,6 +11,7 @@ from services.formats.vipr import Form, IncompleteProofError, Statement, Step, V
 from services.model.budget import Budget
 from services.model.check import violations
 from services.model.errors import quoted
+from services.model.lowering import lower_conditions
 from services.model.mapping import without_congruences
 from services.model.numbers import ZERO
 from services.model.problem import Problem, Terms
@@ -34,9 +35,13 @@ class Proved:
 def check(problem: Problem, result: Json, report: Report) -> None:
     """A proof that comes by itself. What it shows becomes the statement of the claim."""
     statement, incomplete = "the VIPR proof is of this model, and each of its steps follows", None
+    lowering = lower_conditions(problem)
+    if lowering.left_out:
+        report.give_up(statement, f"{lowering.left_out[0]}, which the job's result proves and this file does not")
+        return
     with report.claim(statement):
         try:
-            proved = check_vipr(problem, text_lines(result["text"]), report.budget)
+            proved = check_vipr(lowering.problem, text_lines(result["text"]), report.budget)
             report.checked.append(_described(proved, problem.sign))
         except IncompleteProofError as error:
             incomplete = error.message

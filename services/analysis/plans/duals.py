@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from services.model.budget import Budget
 from services.model.certificates import Certificate, Tree
+from services.model.conditions import settled
 from services.model.numbers import ZERO
 from services.model.problem import Constraint, Point, Problem, Terms, Variable, evaluate, reduced_costs
 from services.relaxation.warm_start import solve_linear
@@ -27,7 +28,12 @@ class Duals:
 
 
 def duals_at(problem: Problem, point: Point, certificate: Certificate | None, budget: Budget) -> Duals | None:
-    """None if the continuous part is unbounded. Rows in the integers alone, and congruences, have a dual of zero."""
+    """None if the continuous part is unbounded. Rows in the integers alone, and congruences, have a dual of zero.
+
+    Sets, indicators and semicontinuous variables stay as the plan has them, like its integers.
+    """
+    if problem.conditions:
+        problem, certificate = settled(problem, point), None
     if (
         not problem.integers
         and isinstance(certificate, Tree)

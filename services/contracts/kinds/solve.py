@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from services.contracts.base import NUMBER_SCHEMA, Input, Integer, Number, Output, Proof, RequiredProof, Result, Status
-from services.contracts.certificates import Certificate
+from services.contracts.certificates import Certificate, LoweringEvidence
 from services.contracts.contract import Contract, Example
 from services.contracts.kinds.project import ProjectedCut
 from services.contracts.method_details import PrimalImprovement, ScenarioNode, detail
@@ -189,6 +189,7 @@ class SolveResult(Result):
         "With `duals`: each variable's cost, less its rows at their duals."
     )
     repair: Repair | None = detail("With `repair`, if the model is infeasible.")
+    lowering: LoweringEvidence | None = detail("For a model with conditions: the rows of which `certificate` speaks.")
     tree: ScenarioNode | None = detail("The first nodes of a projection method's tree.")
     congruence_cuts: list[ProjectedCut] | None = detail("The first cuts of method `projection`.")
     projected: ProblemOutput | None = detail("The model that method `projection` leaves, with the same optimum.")

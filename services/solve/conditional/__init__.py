@@ -1,0 +1,1 @@
+"""Solving a model that has special ordered sets, indicators or semicontinuous variables."""
