@@ -6,8 +6,9 @@ from cli.files import read_problem_files, read_result
 from cli.http import Remote, job_path
 from cli.local import run_here
 from cli.output import show_result
+from services.contracts.kinds.verify import stated_options
 from services.contracts.upload import Upload, assemble
-from services.formats.json_text import loads
+from services.formats.json_text import dumps, loads
 from services.model.errors import InputError
 
 
@@ -17,8 +18,10 @@ def verify(options: Namespace) -> int:
         raise InputError("give a job's id, or its problem and its result, or --request FILE and its result")
     if problem_paths or options.request is not None:
         kind, result = read_result(last)
-        files = read_problem_files(problem_paths or [options.request])
-        request = assemble(Upload(None, files, [("kind", options.kind or kind)]))
+        kind = options.kind or kind
+        files = read_problem_files(problem_paths or [options.request], kind)
+        stated = stated_options(kind, result) if problem_paths else {}
+        request = assemble(Upload(dumps({"options": stated}).encode() if stated else None, files, [("kind", kind)]))
     elif not last.isalnum():
         raise InputError(f"give the problem too, as in 'sublattice verify model.lp {last}'")
     else:

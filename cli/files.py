@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from services.contracts.contract import contracts
 from services.contracts.kinds.verify import result_of
 from services.contracts.upload import Upload
 from services.formats.json_text import loads
@@ -23,9 +24,9 @@ def read_file(path: str) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def read_problem_files(paths: Sequence[str]) -> dict[str, bytes]:
-    """One file, or the lots and the accounts, under the names that an upload gives them."""
-    names = ("file",) if len(paths) == 1 else ("lots", "accounts")
+def read_problem_files(paths: Sequence[str], kind: str | None) -> dict[str, bytes]:
+    """One file, or two tables, under the names that an upload gives them."""
+    names = ("file",) if len(paths) == 1 else getattr(contracts().get(kind or ""), "parts", ()) or ("lots", "accounts")
     return {name: read_file(path) for name, path in zip(names, paths, strict=False)}
 
 
@@ -57,7 +58,7 @@ def upload_from(options: Namespace) -> Upload:
             f"give a kind and a file, as in 'sublattice {options.command} solve model.mps', or --request FILE"
         )
     if len(options.files) > 2:
-        raise InputError("give one file, or for allocate the lots and the accounts")
+        raise InputError("give one file, or two tables: the lots and the accounts, or the items and the totals")
     fields = [("kind", options.kind)] if options.kind else []
     fields += [(name, value) for name in _FIELD_FLAGS if (value := getattr(options, name, None)) is not None]
     fields += [("label", label) for label in getattr(options, "label", ())]
@@ -66,5 +67,5 @@ def upload_from(options: Namespace) -> Upload:
         if not equals:
             raise InputError(f"--option takes NAME=VALUE, not {option!r}")
         fields.append((name, value))
-    files = read_problem_files(options.files)
+    files = read_problem_files(options.files, options.kind)
     return Upload(None if options.request is None else read_file(options.request), files, fields)

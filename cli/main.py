@@ -65,9 +65,7 @@ def build_parser() -> argparse.ArgumentParser:
         jobs.add_argument(name)
     jobs.add_argument("--limit", type=int, default=20)
     verify = command("verify", "checking:verify", "check a result here, in exact arithmetic")
-    verify.add_argument(
-        "inputs", nargs="+", metavar="INPUT", help="PROBLEM RESULT, LOTS ACCOUNTS RESULT, or a job's id"
-    )
+    verify.add_argument("inputs", nargs="+", metavar="INPUT", help="PROBLEM RESULT, TABLE TABLE RESULT, or a job's id")
     verify.add_argument("--request", metavar="FILE", help="the job's JSON request, in place of PROBLEM")
     verify.add_argument("--kind", help="the job's kind (default: told from the result)")
     verify.add_argument("--seconds", help="the time limit")
@@ -99,7 +97,10 @@ def _working(parser: argparse.ArgumentParser) -> None:
 def _describing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", nargs="?", metavar="KIND", help="what to do, such as solve")
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="the problem, or - for standard input; or LOTS ACCOUNTS"
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="the problem, or - for standard input; or LOTS ACCOUNTS, or ITEMS TOTALS",
     )
     parser.add_argument("--request", metavar="FILE", help="a JSON request, with or without its problem")
     parser.add_argument(

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from cli.text import counted, first_lines, inequality, listed, number, table, values
+from cli.text import counted, decimal, first_lines, inequality, listed, number, summed, table, values
 
 Result = Mapping[str, Any]
 
+_MOST_MEMBERS_SHOWN = 60
 _PROOFS = {
     "certificate": "proved, with a certificate",
     "exact": "proved by an exact search",
@@ -95,21 +96,96 @@ def _reformulate(result: Result) -> Iterator[str]:
         yield "--out DIR writes model.lp, model.mps, and result.json, which 'sublattice map-back' takes."
 
 
+def _allocate_headline(result: Result) -> str:
+    return _verdict(result) + (f", for {len(result['trades'])} symbols and sides" if result.get("trades") else "")
+
+
 def _allocate(result: Result) -> Iterator[str]:
-    yield _verdict(result)
-    if result["allocation"] is not None:
-        yield f"The overall average price is {result['average_decimal']}."
+    yield _allocate_headline(result)
+    for trade in result.get("trades") or [result] * (result["allocation"] is not None):
+        title = " ".join(filter(None, (trade.get("symbol"), trade.get("side"))))
+        yield f"The overall average price{f' of {title}' * bool(title)} is {trade['average_decimal']}."
         rows = [
             [
                 name,
                 entry["quantity"],
                 entry["average_decimal"],
                 entry["deviation_decimal"],
-                values(result["allocation"][name]),
+                values(trade["allocation"][name]),
             ]
-            for name, entry in result["accounts"].items()
+            for name, entry in trade["accounts"].items()
         ]
         yield from table(["account", "quantity", "average", "deviation", "lots"], rows)
+
+
+def _reconcile_headline(result: Result) -> str:
+    if result["objective"] is None:
+        return str(result["status"])
+    totals, unique = len(result["matches"]) + len(result["unmatched_totals"]), sum(map(bool, result["unique"].values()))
+    rest = f" ({_PROOFS[result['proof']]})" if result["proof"] else f"; at most {result['bound']} can be matched"
+    return (
+        f"{result['status']}, {result['objective']} of {counted(totals, 'total')} "
+        f"matched, {unique} of them in only one way{rest}"
+    )
+
+
+def _reconcile(result: Result) -> Iterator[str]:
+    yield _reconcile_headline(result)
+    words, rows = {True: "yes", False: "no", None: "undecided"}, []
+    for name, items in result["matches"].items():
+        amount, difference = (decimal(result["figures"][name][field]) for field in ("amount", "difference"))
+        rival = summed(result["rivals"][name]) if name in result["rivals"] else ""
+        rows.append(
+            [
+                name,
+                amount + f" (off by {difference})" * (difference != "0"),
+                summed(items),
+                words[result["unique"][name]],
+                rival,
+            ]
+        )
+    yield from table(["total", "amount", "items", "unique", "rival"], rows) if rows else ()
+    impossible = set(result["impossible"])
+    for title, names in (
+        ("No set of items adds up to", result["impossible"]),
+        ("Other totals left", [name for name in result["unmatched_totals"] if name not in impossible]),
+        ("Items left", result["unmatched_items"]),
+    ):
+        yield from [f"{title}: {listed(names)}"] * bool(names)
+
+
+def _balance_headline(result: Result) -> str:
+    if result["objective"] is None:
+        return str(result["status"])
+    figures = (
+        f"imbalance {decimal(result['objective'], 3)}, against "
+        f"{result['random_objective_approx']:.3g} for a random split"
+    )
+    return f"{result['status']}, {figures}" + (f" ({_PROOFS[result['proof']]})" if result["proof"] else "")
+
+
+def _balance(result: Result) -> Iterator[str]:
+    yield _balance_headline(result)
+    if not result["groups"]:
+        return
+    levels = [(column, level) for column, counts in result["groups"][0]["counts"].items() for level in counts]
+    rows = [
+        [
+            position,
+            group["size"],
+            *(decimal(mean, 7) for mean in group["means"].values()),
+            *(group["counts"][column][level] for column, level in levels),
+        ]
+        for position, group in enumerate(result["groups"], 1)
+    ]
+    yield from table(["group", "size", *result["means"], *(f"{column}={level}" for column, level in levels)], rows)
+    members: dict[int, list[str]] = {}
+    for name, group in result["assignment"].items():
+        members.setdefault(group, []).append(name)
+    if len(result["assignment"]) <= _MOST_MEMBERS_SHOWN:
+        yield from (f"group {group}: {', '.join(names)}" for group, names in sorted(members.items()))
+    else:
+        yield "--out DIR writes groups.csv, which has each item's group."
 
 
 def _project(result: Result) -> Iterator[str]:
@@ -219,6 +295,8 @@ _DESCRIBERS: dict[str, Callable[[Result], Iterator[str]]] = {
     "solve": _solve,
     "reformulate": _reformulate,
     "allocate": _allocate,
+    "reconcile": _reconcile,
+    "balance": _balance,
     "project": _project,
     "value-function": _value_function,
     "corner": _corner,

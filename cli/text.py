@@ -42,6 +42,15 @@ def number(value: Any) -> str:
     return "-" if value is None else str(value)
 
 
+def decimal(value: Any, digits: int = 15) -> str:
+    near = approximate(Fraction(value))
+    return str(value) if near is None else f"{near:.{digits}g}"
+
+
+def summed(names: Sequence[str]) -> str:
+    return " + ".join(names[:_TERMS_SHOWN]) + f" + {len(names) - _TERMS_SHOWN} more" * (len(names) > _TERMS_SHOWN)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 

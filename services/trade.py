@@ -25,6 +25,12 @@ class Trade:
     accounts: Mapping[str, Fraction]
     round_lot: Fraction = ONE
     measure: Measure = "sum"
+    symbol: str | None = None
+    side: str | None = None
+
+    @property
+    def title(self) -> str:
+        return " ".join(filter(None, (self.symbol, self.side)))
 
     @property
     def average_price(self) -> Fraction:

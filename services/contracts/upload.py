@@ -9,9 +9,11 @@ from typing import Any
 from services.contracts.base import Input
 from services.contracts.contract import Contract, find_contract
 from services.contracts.request import RequestedLimits
+from services.contracts.tables import problem_from_files
 from services.formats.isl_reader import looks_like_isl
 from services.formats.json_text import loads
-from services.formats.text import decode
+from services.formats.table import blaming
+from services.formats.text import decode, is_workbook, unpack
 from services.model.errors import InputError, MalformedJsonError, quoted
 
 
@@ -32,34 +34,30 @@ def assemble(upload: Upload) -> Any:
     document = {} if upload.request is None else loads(decode(upload.request))
     if not isinstance(document, dict):
         return document
-    texts = {name: _decoded(name, data) for name, data in upload.files.items()}
-    if texts and "problem" in document:
+    files = dict(upload.files)
+    if files and "problem" in document:
         raise InputError("the problem was given twice, as a file and in the request", field="problem")
-    if list(texts) == ["file"] and looks_like_json(texts["file"]):
-        inner = loads(texts.pop("file"))
-        whole = isinstance(inner, dict) and inner.keys() & {"kind", "problem"}
-        document = {**inner, **document} if whole else {**document, "problem": inner}
+    if list(files) == ["file"]:
+        with blaming("file"):
+            files["file"] = unpack(files["file"])
+            text = "" if is_workbook(files["file"]) else decode(files["file"])
+        if looks_like_json(text):
+            inner, files = loads(text), {}
+            whole = isinstance(inner, dict) and inner.keys() & {"kind", "problem"}
+            document = {**inner, **document} if whole else {**document, "problem": inner}
     document.update((name, value) for name, value in upload.fields if name == "kind")
     if "kind" not in document:
-        cause = "this is no JSON request, so " if texts else ""
+        cause = "this is no JSON request, so " if files else ""
         raise InputError(
             f"{cause}say what to do with the problem, as in ?kind=solve or 'sublattice run solve'", field="kind"
         )
     contract = find_contract(document["kind"])
-    if texts:
-        document["problem"] = contract.from_files(texts)
     for name, value in upload.fields:
         if name != "kind":
             _set_field(document, contract, name, value)
+    if files:
+        document["problem"] = problem_from_files(contract, files, document.get("options"))
     return document
-
-
-def _decoded(name: str, data: bytes) -> str:
-    try:
-        return decode(data)
-    except InputError as error:
-        error.field = name
-        raise
 
 
 def _set_field(document: dict[str, Any], contract: Contract, name: str, text: str) -> None:
@@ -88,16 +86,24 @@ def _section(document: dict[str, Any], name: str) -> dict[str, Any]:
 
 @cache
 def _option_shapes(options: type[Input]) -> dict[str, list[dict[str, Any]]]:
-    return {name: shape.get("anyOf", [shape]) for name, shape in options.model_json_schema()["properties"].items()}
+    return {
+        name: shape.get("anyOf") or shape.get("oneOf") or [shape]
+        for name, shape in options.model_json_schema()["properties"].items()
+    }
 
 
 def _option(text: str, shapes: list[dict[str, Any]]) -> Any:
-    """JSON, or a plain word. A list may also be written with commas alone, as in `keep=x,y`."""
+    """JSON, or a plain word. A list may also be written as in `keep=x,y`, and an object as in `weights=a=1,b=2`."""
     if text.lstrip().startswith(("{", "[")):
         try:
             return loads(text)
         except MalformedJsonError as error:
             raise InputError(f"{quoted(text)} is {error.message}", field="options") from None
+    types = [shape.get("type") for shape in shapes]
+    if types == ["object"] and "=" in text:
+        return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in text.split(","))}
+    if types == ["integer", "array"] and "," not in text:
+        return _literal(text)
     for shape in shapes:
         if shape.get("type") == "array":
             return [_option(item.strip(), [shape.get("items", {})]) for item in text.split(",") if item.strip()]

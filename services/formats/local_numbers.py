@@ -24,6 +24,12 @@ _WRITTEN_WITH: dict[Mark, re.Pattern[str]] = {
 }
 
 
+class StoredNumber(str):
+    """A cell that a workbook holds as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, slots=True)
 class LocalNumber:
     """`readings` has the cell's value under each decimal mark that makes it a number."""
@@ -49,6 +55,10 @@ def read_local(cell: str) -> LocalNumber:
     """
     if len(cell) > MAX_DIGITS:
         raise ValueError(f"a number may have at most {MAX_DIGITS} digits")
+    if isinstance(cell, StoredNumber):
+        return LocalNumber(dict.fromkeys(_WRITTEN_WITH, parse_number(cell)), "")
+    if cell.endswith("%") and cell.count("%") == 1:
+        return LocalNumber({mark: value / 100 for mark, value in read_local(cell[:-1]).readings.items()}, "")
     if any(character.isnumeric() and not character.isdecimal() for character in cell):
         raise ValueError(f"{quoted(cell)} is not a number")  # normalising would turn a half or a square into digits
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").strip()

@@ -4,6 +4,7 @@ Bit t of a number says that some choice of the items so far weighs t, and one sh
 at once (Bellman's recursion, with the word parallelism of Pisinger, "Dynamic Programming on the Word RAM"). Small
 whole costs, such as one for each item, get a bitset each. We depart from the source in raising the greatest cost
 step by step, since the fewest items are usually very few, and in keeping only some bitsets for the way back.
+An item that weighs less than nothing, such as a credit, shifts the other way, and comes before the others.
 Where the items are few and heavy, `two_halves` is quicker, and takes over.
 """
 
@@ -47,32 +48,36 @@ class Knapsack:
     most: int
     unit: Fraction
 
+    def depth(self, cost: int | None = None) -> int:
+        """How far below zero a choice of at most this cost can weigh."""
+        return -sum([item.weight for item in self.items if item.weight < 0][:cost])
+
 
 def as_knapsack(problem: Problem) -> Knapsack | None:
-    """None unless bounded integers share one row, and each costs more, or each costs less, as it weighs more."""
+    """None unless bounded integers share one row, and have small whole costs."""
     if len(problem.constraints) != 1 or problem.constraints[0].terms.keys() != problem.variables.keys():
         return None
     if any(not variable.integer or variable.width is None for variable in problem.variables.values()):
         return None
     row, unit = problem.constraints[0], common_divisor(problem.objective.values()) or ONE
     weights, scale = cleared(row.terms)
-    signs = {cost * weights[name] > 0 for name, cost in problem.objective.items()}
-    if len(signs) > 1 or any(abs(cost) > _LARGEST_COST * unit for cost in problem.objective.values()):
+    if any(abs(cost) > _LARGEST_COST * unit for cost in problem.objective.values()):
         return None
-    sign = -1 if signs == {False} else 1
+    sign = -1 if sum(weights[name] * (1 if cost > 0 else -1) for name, cost in problem.objective.items()) < 0 else 1
     origin, items = {}, []
     for name, variable in problem.variables.items():
-        direction = 1 if sign * weights[name] > 0 else -1
+        direction = 1 if problem.objective.get(name, sign * weights[name]) > 0 else -1
         origin[name] = (variable.lower if direction > 0 else variable.upper) or ZERO
         cost, left, steps = int(abs(problem.objective.get(name, ZERO)) / unit), int(variable.width or 0), 1
         while steps := min(steps, left):
-            items.append(_Item(name, direction * steps, steps * abs(weights[name]), steps * cost))
+            items.append(_Item(name, direction * steps, steps * direction * sign * weights[name], steps * cost))
             left, steps = left - steps, 2 * steps
-    start, total = evaluate(row.terms, origin), sum(item.weight for item in items)
+    start, total = evaluate(row.terms, origin), sum(max(item.weight, 0) for item in items)
+    lightest = sum(min(item.weight, 0) for item in items)
     lower, upper = (None if side is None else sign * (side - start) * scale for side in (row.lower, row.upper)[::sign])
-    least = 0 if lower is None else max(0, math.ceil(lower))
+    least = lightest if lower is None else max(lightest, math.ceil(lower))
     # Dropping an item from a choice that is still heavy enough never costs more.
-    most = min(total if upper is None else math.floor(upper), least + max(item.weight for item in items) - 1)
+    most = min(total if upper is None else math.floor(upper), max(least + max(item.weight for item in items) - 1, 0))
     return Knapsack(origin, sorted(items, key=lambda item: item.weight), least, most, unit)
 
 
@@ -80,13 +85,23 @@ def is_tractable(knapsack: Knapsack) -> bool:
     return _fits_memory(knapsack, 1) or _halves_work(knapsack) < math.inf
 
 
+def least_work(knapsack: Knapsack) -> float:
+    """That of the first bitset, or of the two halves if that is less."""
+    bitset = len(knapsack.items) * (3 + _width(knapsack, 1) / _BITS_PER_WORK) if _fits_memory(knapsack, 1) else math.inf
+    return min(bitset, _halves_work(knapsack))
+
+
+def _width(knapsack: Knapsack, layers: int) -> int:
+    return max(knapsack.most, 0) + knapsack.depth(layers)
+
+
 def _halves_work(knapsack: Knapsack) -> float:
     has_range_of_costs = knapsack.least < knapsack.most and any(item.cost for item in knapsack.items)
-    return halves_work([item.weight for item in knapsack.items], needs_range_of_costs=has_range_of_costs)
+    return halves_work([abs(item.weight) for item in knapsack.items], needs_range_of_costs=has_range_of_costs)
 
 
 def _fits_memory(knapsack: Knapsack, layers: int) -> bool:
-    return 2 * (math.isqrt(len(knapsack.items)) + 2) * layers * knapsack.most <= _MOST_BITS
+    return 2 * (math.isqrt(len(knapsack.items)) + 2) * layers * _width(knapsack, layers) <= _MOST_BITS
 
 
 def solve_knapsack(search: Search, knapsack: Knapsack) -> Verdict:
@@ -99,7 +114,7 @@ def solve_knapsack(search: Search, knapsack: Knapsack) -> Verdict:
         limit = min(floor + step - 1, dearest)
         if search.findings.closed:
             break
-        bitset_work = len(knapsack.items) * (limit + 1) * (3 + knapsack.most // _BITS_PER_WORK)
+        bitset_work = len(knapsack.items) * (limit + 1) * (3 + _width(knapsack, limit) // _BITS_PER_WORK)
         if _halves_work(knapsack) < (bitset_work if _fits_memory(knapsack, limit + 1) else math.inf):
             chosen, limit = _by_halves(knapsack, search.budget), dearest
         elif _fits_memory(knapsack, limit + 1):
@@ -118,42 +133,57 @@ def solve_knapsack(search: Search, knapsack: Knapsack) -> Verdict:
 
 
 def _by_halves(knapsack: Knapsack, budget: Budget) -> list[_Item] | None:
-    weights, costs = [item.weight for item in knapsack.items], [item.cost for item in knapsack.items]
-    positions = cheapest_by_halves(weights, costs, knapsack.least, knapsack.most, budget)
-    return None if positions is None else [knapsack.items[position] for position in positions]
+    """Each item of negative weight is taken at the start, and the choice is whether to give it back."""
+    items, depth = knapsack.items, knapsack.depth()
+    weights, costs = (
+        [abs(item.weight) for item in items],
+        [item.cost if item.weight > 0 else -item.cost for item in items],
+    )
+    positions = cheapest_by_halves(weights, costs, knapsack.least + depth, knapsack.most + depth, budget)
+    return (
+        None if positions is None else [item for at, item in enumerate(items) if (at in positions) == (item.weight > 0)]
+    )
 
 
 def _least_cost(knapsack: Knapsack) -> int:
     """The linear relaxation's bound: the items that weigh most for their cost, and a part of the last."""
-    cost, lacking = Fraction(0), knapsack.least
-    for item in sorted(knapsack.items, key=lambda item: Fraction(item.cost, item.weight)):
-        taken = min(item.weight, lacking) if item.weight <= knapsack.most else 0
+    cost, lacking, room = Fraction(0), max(knapsack.least, 0), knapsack.most + knapsack.depth()
+    for item in sorted(
+        (one for one in knapsack.items if one.weight > 0), key=lambda one: Fraction(one.cost, one.weight)
+    ):
+        taken = min(item.weight, lacking) if item.weight <= room else 0
         cost, lacking = cost + Fraction(item.cost * taken, item.weight), lacking - taken
     return math.ceil(cost)
 
 
 def _cheapest(knapsack: Knapsack, floor: int, limit: int, budget: Budget) -> list[_Item] | None:
     """A cheapest choice among those that cost at most `limit`. None costs less than `floor`."""
-    items, mask = knapsack.items, (1 << knapsack.most + 1) - 1
-    stride = math.isqrt(len(items)) + 1
+    items, zero = knapsack.items, knapsack.depth(limit)  # bit t stands for the weight t - zero
+    least, most, top = max(knapsack.least + zero, 0), knapsack.most + zero, max(knapsack.most, 0) + zero
+    if most < 0:
+        return None
+    mask, wanted, stride = (1 << top + 1) - 1, (1 << most + 1) - (1 << least), math.isqrt(len(items)) + 1
 
     def added(layers: list[int], item: _Item) -> list[int]:
-        if item.weight > knapsack.most or item.cost > limit:
+        if item.weight > top or item.cost > limit:
             return layers
-        budget.spend(3 + sum(1 + (layer.bit_length() + item.weight) / _BITS_PER_WORK for layer in layers if layer))
-        grown = [old | lighter << item.weight for old, lighter in zip(layers[item.cost :], layers, strict=False)]
-        return layers[: item.cost] + [one & mask if one.bit_length() > knapsack.most + 1 else one for one in grown]
+        budget.spend(
+            3 + sum(1 + (layer.bit_length() + max(item.weight, 0)) / _BITS_PER_WORK for layer in layers if layer)
+        )
+        moved = (layer << item.weight if item.weight > 0 else layer >> -item.weight for layer in layers)
+        grown = [old | new for old, new in zip(layers[item.cost :], moved, strict=False)]
+        return layers[: item.cost] + [one & mask if one.bit_length() > top + 1 else one for one in grown]
 
-    layers, kept, used = [1] + [0] * limit, [], 0
-    while used < len(items) and not layers[floor] >> knapsack.least:
+    layers, kept, used = [1 << zero] + [0] * limit, [], 0
+    while used < len(items) and not layers[floor] & wanted:
         kept.append(layers)
         for item in items[used : used + stride]:
             layers = added(layers, item)
         used += stride
-    cost = next((cost for cost, layer in enumerate(layers) if layer >> knapsack.least), None)
+    cost = next((cost for cost, layer in enumerate(layers) if layer & wanted), None)
     if cost is None:
         return None
-    chosen, weight = [], layers[cost].bit_length() - 1
+    chosen, weight = [], (layers[cost] & wanted).bit_length() - 1
     while kept:
         used -= stride
         block, before = items[used : used + stride], [kept.pop()[: cost + 1]]

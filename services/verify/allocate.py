@@ -1,5 +1,7 @@
 """Checking an `allocate` result: the table, its averages, and the bound from the accounts' totals."""
 
+from collections.abc import Sequence
+from contextlib import nullcontext
 from fractions import Fraction
 
 from services.model.errors import quoted
@@ -13,7 +15,41 @@ from services.verify.solve import check_figures, no_evidence
 _DECIMALS = Fraction(1, 10**10)
 
 
-def check(trade: Trade, result: Json, report: Report) -> None:
+def check(trades: Sequence[Trade], result: Json, report: Report) -> None:
+    if len(trades) == 1 or result["allocation"] is None:
+        with report.claim("the result is of one trade") if result["trades"] else nullcontext():
+            require(not result["trades"], "it lists several")
+        _check_trade(trades[0], result, report)
+        return
+    parts = result["trades"]
+    with report.claim("each symbol and side is allocated apart, and the result joins those allocations"):
+        require(
+            [(one.symbol, one.side) for one in trades] == [(part["symbol"], part["side"]) for part in parts], "not so"
+        )
+        joined: dict[str, dict[str, Fraction]] = {}
+        for account, lots in (pair for part in parts for pair in part["allocation"].items()):
+            joined.setdefault(account, {}).update(numbers(lots))
+        require(
+            joined == {account: numbers(lots) for account, lots in result["allocation"].items()}, "it has another table"
+        )
+        for name in ("objective", "bound"):
+            values = [to_number(part[name]) for part in parts]
+            require(
+                to_number(result[name]) == (sum(values) if trades[0].measure == "sum" else max(values)),
+                f"it has another {name}",
+            )
+        check_figures(result, 1)
+        proof = min((part["proof"] for part in parts), key=[None, "numerical", "exact", "certificate"].index)
+        require((result["status"], result["proof"]) == ("optimal" if proof else "feasible", proof), "it claims more")
+        require(not result["accounts"] and result["average"] is None, "it has averages across symbols")
+    for trade, part in zip(trades, parts, strict=False):
+        own = Report(report.budget)
+        _check_trade(trade, {**result, **part}, own)
+        for name in ("checked", "not_checked", "wrong"):
+            getattr(report, name).extend(f"for {trade.title}, {claim}" for claim in getattr(own, name))
+
+
+def _check_trade(trade: Trade, result: Json, report: Report) -> None:
     if result["allocation"] is None:
         with report.claim("a result without an allocation claims nothing"):
             require(result["status"] == "unknown" and result["objective"] is result["bound"] is None, "this one does")

@@ -82,7 +82,7 @@ def test_damaged_spreadsheets(seeds=range(1500)):
         name = generator.choice(list(texts))
         files[name] = damaged(texts[name].replace(",", generator.choice(",;\t")), generator)
         with suppress(InputError):
-            trade = read_request(assemble(Upload(None, files, [("kind", "allocate")]))).problem
+            (trade,) = read_request(assemble(Upload(None, files, [("kind", "allocate")]))).problem
             assert sum(lot.quantity for lot in trade.lots) == sum(trade.accounts.values())
             accepted += 1
     assert len(seeds) / 20 < accepted < len(seeds)

@@ -45,7 +45,9 @@ def one_row(generator):
     side, sign = ONE * generator.randint(-10, 40), generator.choice([0, 1, 1, -1])
     sides = generator.choice([(side, side), (side, side), (side, side + 2), (side, None), (None, side)])
     costs = {
-        name: ONE * sign * generator.randint(1, 3) * (1 if value > 0 else -1) for name, value in terms.items() if sign
+        name: ONE * sign * generator.choice([1, 2, 3, -1]) * (1 if value > 0 else -1)
+        for name, value in terms.items()
+        if sign
     }
     return Problem(variables, [Constraint.between("row", terms, *sides)], costs)
 

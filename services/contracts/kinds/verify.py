@@ -7,10 +7,13 @@ from typing import Any, Literal
 from pydantic import Field, StrictStr, TypeAdapter
 
 from services.contracts.base import Input, Result, validated
-from services.contracts.contract import Contract, Example, contracts, find_contract, model_from_files
-from services.contracts.kinds.allocate import AllocateOptions, TradeProblem
-from services.contracts.problem import AnyProblem, read_problem
-from services.formats.trade_csv import read_trade
+from services.contracts.changes import read_changed
+from services.contracts.contract import Contract, Example, contracts, find_contract
+from services.contracts.kinds.allocate import TradeProblem
+from services.contracts.kinds.balance import RosterProblem
+from services.contracts.kinds.reconcile import LedgerProblem
+from services.contracts.problem import AnyProblem, check_conditions
+from services.contracts.tables import TableContract, problem_from_files
 from services.formats.vipr import looks_like_vipr
 from services.model.errors import InputError
 
@@ -21,7 +24,7 @@ class VerifyOptions(Input):
         description="Its result, as the API or `--json` gave it. Or else the text of a proof in the VIPR format."
     )
     options: dict[str, Any] | None = Field(
-        None, description="For `allocate`, the job's options. By default, those that the result states."
+        None, description="For a kind that takes tables, the job's options. By default, those that the result states."
     )
 
 
@@ -50,6 +53,8 @@ def result_of(document: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
     """The kind and the result in a saved reply, which is either a result or a job that holds one."""
     if isinstance(document.get("result"), Mapping) and isinstance(document.get("kind"), str):
         return document["kind"], document["result"]
+    if isinstance(told := document.get("result_kind"), str) and told in contracts():
+        return told, document
 
     def misfit(kind: str) -> tuple[int, int]:
         fields = contracts()[kind].result.model_fields.keys()
@@ -59,7 +64,7 @@ def result_of(document: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
 
 
 def _read_model(document: object, _options: Any) -> tuple[Any, list[str]]:
-    reading = read_problem(document)
+    reading = read_changed(document)
     return reading.problem, reading.warnings
 
 
@@ -69,9 +74,23 @@ def _read(document: object, options: VerifyOptions) -> tuple[Case, list[str]]:
             raise InputError("must be a JSON object, or a VIPR proof, which begins with VER", field="options.result")
         problem, warnings = _read_model(document, None)
         return Case("vipr", problem, {"text": options.result}), warnings
-    told, given = result_of(options.result)
+    contract, given = _checked_job(options.kind, options.result)
+    result: Any = validated(TypeAdapter(contract.result), given, "options.result")
+    if contract.read is None:
+        problem, warnings = _read_model(document, None)
+        check_conditions(contract.kind, problem)
+    else:
+        if contract.kind == "allocate" and result.round_lot <= 0:
+            raise InputError("must be positive", field="options.result.round_lot")
+        stated = stated_options(contract.kind, given) if options.options is None else options.options
+        problem, warnings = contract.read(document, validated(TypeAdapter(contract.options), stated, "options.options"))
+    return Case(contract.kind, problem, result.model_dump(mode="json")), warnings
+
+
+def _checked_job(kind: str | None, document: Mapping[str, Any]) -> tuple[Contract, Mapping[str, Any]]:
+    told, given = result_of(document)
     try:
-        contract = find_contract(options.kind or told)
+        contract = find_contract(kind or told)
     except InputError as error:
         raise InputError(error.message, field="options.kind") from None
     if contract.kind == "verify":
@@ -80,31 +99,25 @@ def _read(document: object, options: VerifyOptions) -> tuple[Case, list[str]]:
         )
     if "status" not in given:
         raise InputError("is required; send the job's result as the API gave it", field="options.result.status")
-    result: Any = validated(TypeAdapter(contract.result), given, "options.result")
-    if contract.kind == "allocate":
-        if result.round_lot <= 0:
-            raise InputError("must be positive", field="options.result.round_lot")
-        stated = {"objective": result.measure, "round_lot": result.round_lot, "pro_rata": result.pro_rata}
-        asked = validated(
-            TypeAdapter(AllocateOptions), stated if options.options is None else options.options, "options.options"
-        )
-        problem, warnings = (contract.read or _read_model)(document, asked)
-    else:
-        problem, warnings = _read_model(document, None)
-    return Case(contract.kind, problem, result.model_dump(mode="json")), warnings
+    return contract, given
 
 
-def _from_files(files: Mapping[str, str]) -> dict[str, Any]:
-    """A model, or else a trade."""
-    try:
-        return model_from_files(files)
-    except InputError as error:
-        try:
-            return read_trade(files)
-        except InputError:
-            if "file" in files:
-                raise error from None
-            raise
+def stated_options(kind: str, result: Mapping[str, Any] | str) -> dict[str, Any]:
+    """The options of its job that a result repeats. An allocation has the chief ones among its fields."""
+    if isinstance(result, str) or not isinstance(contracts().get(kind), TableContract):
+        return {}
+    stated = dict(result["options"]) if isinstance(result.get("options"), Mapping) else {}
+    own = {"objective": "measure", "round_lot": "round_lot", "pro_rata": "pro_rata"} if kind == "allocate" else {}
+    return stated | {option: result[field] for option, field in own.items() if field in result}
+
+
+def _from_files(files: Mapping[str, bytes], options: VerifyOptions) -> dict[str, Any]:
+    """The files are read as the job that is checked read them."""
+    if isinstance(options.result, str):
+        return problem_from_files(find_contract("solve"), files, None)
+    contract, given = _checked_job(options.kind, options.result)
+    stated = stated_options(contract.kind, given) if options.options is None else options.options
+    return problem_from_files(contract, files, stated)
 
 
 _PARITY = {"A": [[6, 10]], "b": [7], "lower": None}
@@ -120,14 +133,14 @@ def _parity_result(multiplier: str) -> dict[str, Any]:
     return {"kind": "solve", "result": claim}
 
 
-CONTRACT = Contract(
+CONTRACT = TableContract(
     kind="verify",
     summary="Check a result against its problem, in exact arithmetic and without the engines.",
     options=VerifyOptions,
     result=VerifyResult,
-    problem=AnyProblem | TradeProblem,
+    problem=AnyProblem | TradeProblem | LedgerProblem | RosterProblem,
     read=_read,
-    from_files=_from_files,
+    from_tables=_from_files,
     examples={
         "certificate": Example("Why 6x + 10y = 7 has no integer solution", _PARITY, _parity_result("1/2")),
         "forged": Example("The same certificate with one number changed", _PARITY, _parity_result("1/3")),

@@ -14,7 +14,7 @@ def _solve_block(search: Search) -> Verdict:
     if (knapsack := as_knapsack(search.problem)) is None:
         raise UnsupportedError(
             "method 'dynamic-programming' needs bounded integers in one row, with no objective or with small whole "
-            "costs that all rise, or all fall, with the row; use method 'auto'",
+            "costs; use method 'auto'",
             field="options.method",
         )
     verdict = solve_knapsack(search, knapsack)

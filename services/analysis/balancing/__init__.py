@@ -1,0 +1,1 @@
+"""Splitting items into groups with equal means."""

@@ -1,0 +1,1 @@
+"""Matching totals to the items that add up to them."""
