@@ -23,6 +23,8 @@ from services.model.errors import InputError, TooLargeError
 _INLINE_BYTES = 64 * 2**10
 # What is stored has been checked already, and so much of it takes about as long as the upload above.
 _INLINE_STORED_BYTES = 2**20
+# A reader gives way to the API before its imports, which cost more than most readings.
+_READER = "import os, runpy; os.nice(10); runpy.run_module('api.reader', run_name='__main__')"
 
 
 def perform(task: str, upload: Upload) -> list[bytes]:
@@ -44,7 +46,7 @@ def perform(task: str, upload: Upload) -> list[bytes]:
     try:
         with _turn_to_read():
             reader = subprocess.run(
-                [sys.executable, "-P", "-m", "api.reader"],
+                [sys.executable, "-P", "-c", _READER],
                 input=pack([json.dumps(head).encode(), *blobs]),
                 stdout=subprocess.PIPE,
                 timeout=MAX_READING_SECONDS,

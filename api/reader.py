@@ -1,7 +1,6 @@
 """The process that reads one large upload for `api.offload`."""
 
 import json
-import os
 import resource
 import sys
 from contextlib import suppress
@@ -37,7 +36,6 @@ def _read_for_parent() -> list[bytes]:
 
 
 if __name__ == "__main__":
-    os.nice(5)
     with suppress(ValueError, OSError):  # a lower limit is already set, or the system has none
         resource.setrlimit(resource.RLIMIT_AS, (MAX_READING_BYTES, MAX_READING_BYTES))
     sys.stdout.buffer.write(pack(_read_for_parent()))

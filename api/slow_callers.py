@@ -33,12 +33,13 @@ _waiting: set[int] = set()
 
 class _PacedSocket(socket.socket):
     stall_seconds = 0.0
-    _waited = 0.0
+    _waited = _queued = 0.0
     _moved = 0
     is_overdue = False
 
-    def begin_request(self) -> None:
-        self._waited, self._moved = 0.0, 0
+    def begin_request(self, queued: float = 0.0) -> None:
+        """While a request was `queued` for a thread, its caller could have sent it."""
+        self._waited, self._moved, self._queued = 0.0, 0, queued
 
     def recv(self, size: int, flags: int = 0, /) -> bytes:
         if self.is_overdue:
@@ -48,7 +49,7 @@ class _PacedSocket(socket.socket):
         return data
 
     def sendall(self, data: Any, flags: int = 0, /) -> None:
-        left = memoryview(data)
+        left, self._queued = memoryview(data), 0.0  # the caller may have waited to be told to go on
         while left:
             sent = self._patiently(select.POLLOUT, lambda: self.send(left, flags | socket.MSG_DONTWAIT))  # noqa: B023
             self._moved, left = self._moved + sent, left[sent:]
@@ -80,8 +81,9 @@ class _PacedSocket(socket.socket):
             spare, rate = (
                 (_CROWDED_SECONDS, _CROWDED_BYTES_PER_SECOND) if is_crowded else (self.stall_seconds, _BYTES_PER_SECOND)
             )
+            waited = self._waited + is_crowded * min(self._queued, 2 * _CROWDED_SECONDS)
             # Bytes that went into the system's buffers long ago excuse no stall.
-            if self._waited > spare + self._moved / rate or stalled > (4 * spare if is_crowded else spare):
+            if waited > spare + self._moved / rate or stalled > (4 * spare if is_crowded else spare):
                 self.is_overdue = True
                 raise TimeoutError(errno.ECONNRESET, "the caller is too slow")
             started, watcher = time.monotonic(), select.poll()
@@ -96,11 +98,15 @@ class _PacedSocket(socket.socket):
 
 
 class ImpatientWorker(ThreadWorker):  # type: ignore[misc]
+    def enqueue_req(self, connection: Any) -> None:
+        connection.queued_at = time.monotonic()
+        super().enqueue_req(connection)
+
     def handle(self, connection: Any) -> Any:
         if not isinstance(connection.sock, _PacedSocket):
             connection.sock = _PacedSocket(fileno=connection.sock.detach())
             connection.sock.stall_seconds, connection.data_ready = self.app.settings.stall_seconds, True
-        connection.sock.begin_request()
+        connection.sock.begin_request(time.monotonic() - connection.queued_at)
         if (keeps_alive := super().handle(connection)) and not connection.sock.is_overdue:
             return keeps_alive
         connection.sock.linger()

@@ -8,6 +8,7 @@ import statistics
 import sys
 import time
 from contextlib import ExitStack, suppress
+from datetime import datetime
 
 import psutil
 
@@ -61,7 +62,7 @@ def gist(result):
     return result["status"], result["objective"], sorted(map(json.dumps, result.get("solutions") or ())), steps
 
 
-def speed(_names):
+def speed(names):
     head("job", "one worker, s", "two workers, s", "ratio", "shares that the helper did")
     requests = {
         f"all solutions of {EXHAUSTED}": market(EXHAUSTED, solutions="all"),
@@ -71,6 +72,8 @@ def speed(_names):
     with Cluster(workers=2) as cluster:
         cluster.await_workers(2)
         for title, request in requests.items():
+            if names and not any(name in title for name in names):
+                continue
             (alone, first), (together, second) = (timed_job(cluster, request, workers=count) for count in (1, 2))
             assert gist(first["result"]) == gist(second["result"]) and not first["result"]["stopped_by"]
             row(title, alone, together, alone / together, second["shares"]["done"])
@@ -191,7 +194,9 @@ def flood(_names):
                 stack.enter_context(socket.create_connection(("127.0.0.1", cluster.port))).sendall(text)
         started = time.perf_counter()
         assert cluster.client("b").post("/v1/jobs?wait=100", json=QUICK).json()["result"]["objective"] == 12
-        row("", 5.0, seconds := time.perf_counter() - started, seconds / 5)
+        seconds, first = time.perf_counter() - started, cluster.job(batch["jobs"][0])
+        running = datetime.fromisoformat(first["finished_at"]) - datetime.fromisoformat(first["started_at"])
+        row("", running.total_seconds(), seconds, seconds / running.total_seconds())
 
 
 if __name__ == "__main__":

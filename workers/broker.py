@@ -28,5 +28,9 @@ def broker_settings(redis_url: str) -> dict[str, Any]:
         "broker_connection_max_retries": None,
         "broker_channel_error_retry": True,
         # `slots.lua` pushes to these keys, one for each kind.
-        "broker_transport_options": {"global_keyprefix": f"{PREFIX}celery:", "priority_steps": [0]},
+        "broker_transport_options": {
+            "global_keyprefix": f"{PREFIX}celery:",
+            "priority_steps": [0],
+            "ack_emulation": False,  # the store sends again whatever is lost
+        },
     }

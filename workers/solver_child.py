@@ -36,6 +36,8 @@ _SUMMARY = {"status", "objective", "objective_approx", "proof", "method", "valid
 _LONGEST_SUMMARY_VALUE = 200
 # A share that finds more than this is left to the lead, which can stop as soon as it has enough.
 _MOST_FOUND_BYTES = 64 * 2**20
+# News is held back for so much processor time. A job that ends sooner then wakes its supervisor only once.
+_OPENING_SECONDS = 0.01
 
 
 def serve(channel: socket.socket, cancelled: Callable[[], bool], connection: Connection | None) -> None:
@@ -60,6 +62,11 @@ class _Attempt:
         self.channel, self.budget, self.connection = channel, budget, connection
         self.warnings: list[str] = []
         self._sending = threading.Lock()
+        self._figures: dict[str, object] = {}
+        self._kept: Outcome | None = None
+        # With more threads, forked helpers would each inherit what is held.
+        self._holds_until = time.process_time() + _OPENING_SECONDS if budget.threads == 1 else None
+        self._cancelled, budget.cancelled = budget.cancelled, self._is_cancelled
 
     def _run_job(self, head: dict[str, Any], texts: dict[str, bytes]) -> None:
         read = (lambda _: thaw(texts["reading"])) if "reading" in texts else read_changed
@@ -70,7 +77,12 @@ class _Attempt:
             job_id, attempt = head["job"]
             self.budget.crew = StoredCrew(self.connection, job_id, attempt, head["workers"], earlier)
         handler, progress = find_handler(request.contract.kind), Progress(self.report, self.keep)
-        self._send_outcome(b"done", handler(request.problem, request.options, self.budget, progress))
+        try:
+            outcome = handler(request.problem, request.options, self.budget, progress)
+            self._kept = None
+        finally:
+            self._pass_on(at_once=True)
+        self._send_outcome(b"done", outcome)
 
     def _run_share(self, plan: bytes, share: bytes, news: bytes) -> None:
         found = freeze(list(_plan(plan).run(thaw(inflate(share)), thaw(inflate(news)), self.budget)))
@@ -95,11 +107,27 @@ class _Attempt:
             self._send(b"failed", {"code": "internal-error", "message": message}, traceback.format_exc().encode())
 
     def report(self, **figures: object) -> None:
-        self._send(b"progress", {name: _figure(value) for name, value in figures.items()})
+        self._figures |= figures
+        self._pass_on()
 
     def keep(self, outcome: Outcome) -> None:
-        with suppress(Stopped):  # one that is too large is not kept
-            self._send_outcome(b"keep", outcome)
+        self._kept = outcome
+        self._pass_on()
+
+    def _is_cancelled(self) -> bool:
+        """Engines ask this all the time, so it is also where the opening is seen to end."""
+        if self._holds_until is not None:
+            self._pass_on()
+        return self._cancelled()
+
+    def _pass_on(self, *, at_once: bool = False) -> None:
+        if at_once or self._holds_until is None or time.process_time() >= self._holds_until:
+            figures, kept, self._figures, self._kept, self._holds_until = self._figures, self._kept, {}, None, None
+            if figures:
+                self._send(b"progress", {name: _figure(value) for name, value in figures.items()})
+            if kept is not None:
+                with suppress(Stopped):  # one that is too large is not kept
+                    self._send_outcome(b"keep", kept)
 
     def _send_outcome(self, verb: bytes, outcome: Outcome) -> None:
         result = outcome.result.model_copy(update={"warnings": [*self.warnings, *outcome.result.warnings]})

@@ -124,10 +124,13 @@ class JobStore:
         """The job once it has ended, the time is up, or it is no longer wanted. None if it was deleted meanwhile."""
         deadline = time.monotonic() + seconds
         latest: Record | None = job
+        seen = job.last_event
         while latest is not None and not latest.final and (left := deadline - time.monotonic()) > 0 and is_wanted():
-            self.events(job, latest.last_event, left)
-            latest = self.get(job.id)
-        return latest
+            events = self.events(job, seen, left)
+            seen = events[-1].number if events else seen
+            if not events or any(event.data.get("state") in FINAL_STATES for event in events):
+                latest = self.get(job.id)
+        return latest if latest is None or latest.final else self.get(job.id)
 
     def events(self, job: Record, after: int, seconds: float) -> list[Event]:
         """The next events. This may return none well before `seconds` have passed."""

@@ -33,7 +33,7 @@ _MANY_VECTORS, _MANY_PLACES = 20, 100
 _VALUES_BETWEEN_REPORTS = 200
 # The most rows that are taken together. More share more solves, and delay the first of them.
 _LARGEST_BATCH = 16
-# Where solves are cheap, each worker is to get so many batches, which evens out their loads.
+# A batch is at most this part of what is left for each worker. Smaller ones even out the loads, and share fewer solves.
 _BATCHES_PER_WORKER = 8
 # Rows are lent to helpers once the job has had this much work.
 _WORK_BEFORE_LENDING = 100_000
@@ -298,16 +298,16 @@ class _Study:
                 CostStudy(self.family, self.place.present, state).find_pieces(changes)
 
     def _batches(self, stage: Stage) -> deque[list[str]]:
-        """The first summary is alone, so that it comes soon."""
+        """The first summary is alone, so that it comes soon. With helpers they shrink, so that all end together."""
         place, workers = self.place, self.budget.crew.size
         names = [name for name in place.order or () if stage not in place.rows[name].done]
         batches = deque([names[:1]] if stage == "summaries" and names else [])
         rest = names[len(batches) :]
-        parts = workers if place.record.is_dear or workers == 1 else workers * _BATCHES_PER_WORKER
-        size = min(
-            max(-(-len(rest) // parts), 1), _LARGEST_BATCH if place.record.is_dear or stage == "summaries" else 1
-        )
-        batches += [rest[first : first + size] for first in range(0, len(rest), size)]
+        largest = _LARGEST_BATCH if place.record.is_dear or stage == "summaries" else 1
+        while rest:
+            size = largest if workers == 1 else min(-(-len(rest) // (workers * _BATCHES_PER_WORKER)), largest)
+            batches.append(rest[:size])
+            del rest[:size]
         return batches
 
     def _survey(self, stage: Stage) -> None:
