@@ -1,7 +1,7 @@
 """The rows of one table with any headings, for `balance`."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -28,7 +28,21 @@ _MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "?")
 _SUMMARY_WORDS = (*TOTAL_WORDS, "mean", "average", "mittelwert")
 _IDENTIFIER = re.compile(r"(?i:(.*[\W_])?(id|no|nr|number|code)\.?|#|index|row|name)|.*[a-z]I[Dd]")
 # A column of which more than this share are numbers, or dates, is meant to hold nothing else.
-_MOSTLY = 0.7
+MOSTLY = 0.7
+_SUBJECTS = (
+    "patient",
+    "subject",
+    "participant",
+    "student",
+    "player",
+    "employee",
+    "item",
+    "store",
+    "customer",
+    "account",
+)
+# Among fewer rows, a category may happen to be different in each.
+_FEWEST_FOR_NAMES = 5
 _FIRST_DAY = date(1970, 1, 1)
 
 
@@ -88,8 +102,18 @@ def _identifiers(sheet: Sheet, rows: Sequence[SheetRow], layout: Layout) -> list
         if all(cells) and len(set(cells)) == len(cells):
             is_first = not any(headings[:at])
             counts = cells == [str(number) for number in range(len(cells))] and not heading
-            is_text = is_first and not _mostly(cells, read_local) and not _mostly(cells, read_date)
-            if _IDENTIFIER.fullmatch(heading[:200]) or is_text or counts or (is_first and _names_people(heading)):
+            is_text = (
+                (is_first or len(rows) >= _FEWEST_FOR_NAMES)
+                and not _mostly(cells, read_local)
+                and not _mostly(cells, read_date)
+            )
+            if (
+                _IDENTIFIER.fullmatch(heading[:200])
+                or is_text
+                or counts
+                or plain_word(heading) in _SUBJECTS
+                or (is_first and not heading)
+            ):
                 found.append(at)
     named = position_of(layout.mapped("file").get("name", "name"), headings)
     if named is not None and (layout.columns or not found or named in found):
@@ -98,24 +122,7 @@ def _identifiers(sheet: Sheet, rows: Sequence[SheetRow], layout: Layout) -> list
     return sorted(found, key=lambda at: not headings[at])
 
 
-def _names_people(heading: str) -> bool:
-    return plain_word(heading) in (
-        "",
-        "patient",
-        "subject",
-        "participant",
-        "student",
-        "player",
-        "employee",
-        "item",
-        "store",
-        "customer",
-        "account",
-        "unit",
-    )
-
-
-def _mostly(cells: Sequence[str], read: Any) -> bool:
+def _mostly(cells: Sequence[str], read: Callable[[str], object]) -> bool:
     present = [cell for cell in cells if cell.lower() not in _MISSING]
     sample, read_well = present[:: len(present) // 200 + 1], 0
     for cell in sample:
@@ -124,7 +131,7 @@ def _mostly(cells: Sequence[str], read: Any) -> bool:
         except ValueError:
             continue
         read_well += 1
-    return read_well > _MOSTLY * len(sample)
+    return read_well > MOSTLY * len(sample)
 
 
 def _values(rows: Sequence[SheetRow], at: int, heading: str, layout: Layout, notes: list[str]) -> list[Any] | None:
@@ -145,5 +152,5 @@ def _values(rows: Sequence[SheetRow], at: int, heading: str, layout: Layout, not
 
 
 def _are_codes(rows: Sequence[SheetRow], at: int) -> bool:
-    """Cells such as GRP1 look like amounts in a currency, but a currency has no others beside it in its column."""
+    """Cells such as GRP1 could be taken for amounts in a currency."""
     return all(re.fullmatch(r"[A-Z]{3}[0-9]+", row.cell(at)) for row in rows)

@@ -55,6 +55,15 @@ def plain_word(cell: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", _UNIT.sub("", cell[:200])).casefold()))
 
 
+def label_key(text: str) -> str:
+    """What two spellings of one customer or category share.
+
+    >>> label_key(" ACME  Inc. ")
+    'acme inc'
+    """
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
+
+
 def read_csv(text: str, score: HeaderScore | None) -> Sheet | None:
     """The header is the early row with the best `score`. Without one, the shape of the table shows it."""
     lines = split_lines(text)

@@ -90,10 +90,12 @@ def missing_column(role: str, header: SheetRow, why: str = "") -> InputError:
 
 
 def table_rows(sheet: Sheet, notes: list[str]) -> list[SheetRow]:
-    """The rows without comments, repeated headers, and remarks that a blank row sets off below the table."""
+    """The rows without comments, repeated headers, units, and remarks that a blank row sets off below the table."""
     width, is_wide = len(sheet.header.cells), sum(map(bool, sheet.header.cells)) > 1
     rows = [row for row in sheet.rows if row.cells != sheet.header.cells]
-    rows = [row for row in rows if not (row.cells[0].startswith("#") and not any(row.cells[1:]))]
+    rows = [row for row in rows if not (row.cells[0].startswith(("#", "```")) and not any(row.cells[1:]))]
+    if len(rows) > 1 and _are_units(rows[0], rows[1]):
+        notes.append(f"line {rows.pop(0).line} was taken for the columns' units, and left out")
     remarks = len(rows)
     while is_wide and remarks and sum(map(bool, rows[remarks - 1].cells)) == 1:
         remarks -= 1
@@ -107,6 +109,13 @@ def table_rows(sheet: Sheet, notes: list[str]) -> list[SheetRow]:
     if not rows:
         raise InputError("the table has a header and no rows", line=sheet.header.line)
     return rows
+
+
+def _are_units(row: SheetRow, following: SheetRow) -> bool:
+    """It has no digit, and no text but above cells that have one. Nor has it the first cell, which names a row."""
+    first = next(at for at, cell in enumerate(following.cells) if cell)
+    above_figures = (any(map(str.isdigit, following.cell(at))) for at, cell in enumerate(row.cells) if cell)
+    return not row.cell(first) and not any(map(str.isdigit, "".join(row.cells))) and all(above_figures)
 
 
 def without_total(rows: list[SheetRow], labels: Sequence[int], column: int, notes: list[str]) -> list[SheetRow]:

@@ -139,13 +139,13 @@ def test_round_lots_equal_prices_and_an_empty_account():
 
 def test_a_partly_filled_order():
     read = request([30, 20], [5, 6], [40, 33, 7, 20], pro_rata=True)
-    assert list(read.problem.accounts.values()) == [20, 17, 3, 10]
+    assert list(read.problem[0].accounts.values()) == [20, 17, 3, 10]
     assert "from 100 to 50" in read.warnings[0]
 
 
 def test_formulas_stay_text():
     table = run([2], [1], {"=1+1": 1, "@x;=2": 1}).artifacts["allocation.csv"]
-    assert table.splitlines()[1:] == ['"\'=1+1","1","1","0","1"', '"\'@x;=2","1","1","0","1"']
+    assert table.splitlines()[1:] == ['"\'=1+1",1,1,0,1', '"\'@x;=2",1,1,0,1']
 
 
 @pytest.mark.parametrize(

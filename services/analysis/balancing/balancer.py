@@ -24,15 +24,15 @@ from services.roster import Feature, Roster
 from services.solve.search import Proof, SolveOptions
 
 # One unit of effort is this much work, in seconds' worth.
-_EFFORT_SECONDS = 4.0
+_EFFORT_SECONDS = 3.0
 # The imbalance of a random split is the median of so many.
 _RANDOM_SPLITS = 25
 # A roster of up to so many items times groups is solved whole. The other searches then get only this share.
 _MOST_DIRECT_CELLS, _SHARE_BEFORE_DIRECT = 160, 0.15
 # With fewer items in a group, and so fewer pairs, a lattice search does no better than swaps.
 _FEWEST_FOR_EXCHANGES = 24
-# The first sweep asks for so many bits, and each later one for so many more, up to the last.
-_FIRST_BITS, _MORE_BITS, _MOST_BITS = 24, 12, 84
+# The first sweep asks for so many bits, and each later one for this share of what is left to the most.
+_FIRST_BITS, _MORE_BITS, _MOST_BITS = 44, 0.35, 76
 # A try at one group gets this much work, in seconds' worth, times the cube of its bits.
 _SECONDS_PER_CUBED_BIT = 3e-6
 
@@ -162,10 +162,11 @@ class _Search:
 
     def _exchange(self) -> None:
         exchanger = Exchanger(self.roster, self.picture, self.targets, self.random, self.budget)
-        bits, most = _FIRST_BITS, min(_MOST_BITS, statistics.median(self.roster.sizes))
+        bits, most = _FIRST_BITS, min(_MOST_BITS, int(statistics.median(self.roster.sizes)))
+        bits = min(bits, most * 2 // 3)
         while not self.is_closed:
             self._offer(exchanger.sweep(self.split, bits, _SECONDS_PER_CUBED_BIT * bits**3))
-            bits = min(bits + _MORE_BITS, int(most))
+            bits += round((most - bits) * _MORE_BITS)
 
     def _solve_whole(self, seconds: float) -> None:
         model = DirectModel(self.roster, self.random.permutation(len(self.split)).tolist())

@@ -24,6 +24,8 @@ _FIRST_SECONDS, _GROWTH = 0.25, 3
 # A short match is likelier to be the true one, and leaves more to the others. Even when the fewest items were not
 # asked for, the totals share this much work for finding one.
 _SHORTNESS_SECONDS = 2.5
+# Among more items than this, two or three add up to almost any total by chance, and that is not tried.
+_MOST_ITEMS_FOR_SHORTNESS = 400
 # The matches that are still not known to be unique at the end share this much.
 _UNIQUENESS_SECONDS = 10.0
 # Matches are listed for a total of up to so many items, at first so many of them, and never more than the last.
@@ -187,7 +189,8 @@ class _Block:
         for total in (total for total in order if total not in matches):
             target = self.targets[total]
             self.budget.spend(10 + len(target.items) / 5 + len(target.found) / 2 + len(matches) / 5)
-            short = seconds if self.fewest and shuffle else self.shortness
+            short = self.shortness * (len(target.items) <= _MOST_ITEMS_FOR_SHORTNESS)
+            short = seconds if self.fewest and (shuffle or len(self.targets) == 1) else short
             if match := self._find(target, taken, seconds, short=short):
                 matches[total] = match
                 taken |= match
@@ -218,7 +221,7 @@ class _Block:
             return
         for target in self.possible.values():
             if not target.is_listed and len(target.items) <= _MOST_LISTED_ITEMS and len(target.found) < self.listed:
-                self.subsets.list_more(target, self.listed, seconds, fewest=False)
+                self.subsets.list_more(target, self.listed, seconds)
         self.listed = min(self.listed * _GROWTH, _MOST_LISTED)
         listed = [total for total, target in self.possible.items() if target.is_listed]
         if len(listed) < len(self.possible):

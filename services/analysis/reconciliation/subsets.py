@@ -1,6 +1,6 @@
 """The questions about one total. Each is a model of one row, with a binary variable for each item."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -18,6 +18,8 @@ Match = frozenset[int]
 _DIRECT_WORK = 50_000
 # Among many items, sums abound, and a sample of so many usually holds one. It is far quicker to search.
 _SAMPLE = 60
+# Each item of the sample is at most one of so many equal parts of the total. Larger ones combine in too few ways.
+_PARTS = 3
 
 
 @dataclass
@@ -43,7 +45,7 @@ class Target:
         return False if len(self.found) > 1 else self.is_listed or None
 
 
-def usable(amounts: Mapping[int, int] | Sequence[int], items: Collection[int], low: int, high: int) -> list[int]:
+def usable(amounts: Sequence[int], items: Collection[int], low: int, high: int) -> list[int]:
     """Without the items that overshoot even with every item of the other sign."""
     least, most = (sum(end(amounts[item], 0) for item in items) for end in (min, max))
     return [item for item in items if least + max(amounts[item], 0) <= high and most + min(amounts[item], 0) >= low]
@@ -76,8 +78,8 @@ class Subsets:
         if len(items) < 2:
             return None, True
         if not fewest and len(items) > 2 * _SAMPLE:
-            sign = 1 if low + high > 0 else -1
-            alike = [item for item in items if 0 < sign * self.amounts[item] <= max(sign * low, sign * high)]
+            sign, size = 1 if low + high > 0 else -1, max(high, -low)
+            alike = [item for item in items if 0 < _PARTS * sign * self.amounts[item] <= size]
             if match := self.find(alike[:: len(alike) // _SAMPLE or 1][: 2 * _SAMPLE], low, high, seconds / 2)[0]:
                 return match, True
         model = self._model(items, low, high)
@@ -94,9 +96,8 @@ class Subsets:
         self.is_numerical |= answer.proof == "numerical" and (fewest or answer.solution is None)
         return _chosen(answer.solution), answer.proof is not None
 
-    def list_more(self, target: Target, count: int, seconds: float, *, fewest: bool) -> None:
+    def list_more(self, target: Target, count: int, seconds: float) -> None:
         model = self._model(target.items, target.low, target.high)
-        model = replace(model, objective=dict.fromkeys(model.variables, ONE)) if fewest else model
         answer = solve_within(model, SolveOptions(solutions=count, certify=False), self.budget, seconds)
         target.found |= {match: None for point in answer.solutions or () if (match := _chosen(point))}
         if answer.complete and answer.more is False and answer.proof in ("exact", "certificate"):

@@ -11,7 +11,8 @@ from pydantic import Discriminator, Field, StrictInt, StrictStr, Tag, TypeAdapte
 from services.contracts.base import Input, Name, Number, Output, Proof, Result, validated
 from services.contracts.contract import Example
 from services.contracts.tables import TableContract, TableOptions, distinct_names
-from services.formats.roster_csv import read_roster
+from services.formats.roster_csv import MOSTLY, read_roster
+from services.formats.sheet import label_key
 from services.formats.table import position_of
 from services.limits import MAX_GROUPS, MAX_NONZEROS, MAX_TABLE_ROWS
 from services.model.errors import InputError, TooLargeError, quoted, unknown_name
@@ -20,8 +21,6 @@ from services.roster import Feature, Roster
 
 # A text column with more different values than this, or than half its rows, describes items rather than sorts them.
 _MOST_LEVELS = 200
-# A column of which more than this share are numbers is meant to hold nothing else.
-_MOSTLY = 0.7
 _HEAVIEST = 10**9
 
 Size = Annotated[StrictInt, Field(ge=1)]
@@ -133,7 +132,7 @@ def _features(
         with suppress(ValueError):
             numbers[index] = to_number(value)
     present = [index for index, value in enumerate(values) if value not in (None, "")]
-    if len(numbers) > _MOSTLY * len(present) and not is_counted:
+    if len(numbers) > MOSTLY * len(present) and not is_counted:
         for index in set(present) - numbers.keys():
             message = (
                 f"{quoted(str(values[index]))} is no number, though most of its column "
@@ -143,21 +142,17 @@ def _features(
         median = sorted(numbers.values())[len(numbers) // 2] if len(numbers) < len(values) else ONE
         if len(numbers) < len(values):
             warnings.append(
-
-                    f"the column {quoted(column)} lacks {len(values) - len(numbers)} of "
-                    "its values, which were taken to be its median"
-
+                f"the column {quoted(column)} lacks {len(values) - len(numbers)} of "
+                "its values, which were taken to be its median"
             )
         return [Feature.numeric(column, [numbers.get(index, median) for index in range(len(values))], weight)]
     spellings: dict[str, str] = {}
     texts = ["" if value is None else " ".join(str(value).split()) for value in values]
-    levels = [spellings.setdefault(text.casefold(), text) for text in texts]
+    levels = [spellings.setdefault(label_key(text), text) for text in texts]
     if not present or (not is_counted and len(spellings) > min(_MOST_LEVELS, max(len(values) / 2, 2))):
         warnings.append(
-
-                f"the column {quoted(column)} was left out, since it has {len(spellings) * bool(present)} "
-                "different values; the option counted keeps it"
-
+            f"the column {quoted(column)} was left out, since it has {len(spellings) * bool(present)} "
+            "different values; the option counted keeps it"
         )
         return []
     if len(spellings) * len(values) > MAX_NONZEROS:

@@ -11,7 +11,7 @@ from services.contracts.base import Input, Name, Number, Output, Proof, Result, 
 from services.contracts.contract import Example
 from services.contracts.tables import TableContract, TableOptions, distinct_names
 from services.formats.ledger_csv import read_ledger
-from services.formats.sheet import plain_word
+from services.formats.sheet import label_key, plain_word
 from services.ledger import Entry, Ledger
 from services.limits import MAX_NONZEROS, MAX_TABLE_ROWS
 from services.model.errors import InputError, TooLargeError, quoted, unknown_name
@@ -128,10 +128,9 @@ def _entries(table: str, given: Sequence[LedgerEntry], options: ReconcileOptions
 
 
 def _compared(value: object, field: str) -> str:
-    """Without regard to case or to the width of blanks."""
     if not isinstance(value, str | int | float | Decimal | None):
         raise InputError("must be text or a number", field=field)
-    return "" if value is None else " ".join(str(value).casefold().split())
+    return "" if value is None else label_key(str(value))
 
 
 def _day(text: str | None, field: str) -> int:
