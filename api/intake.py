@@ -7,7 +7,6 @@ import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
-from fractions import Fraction
 from itertools import islice
 
 from api.floats import in_floats
@@ -17,7 +16,7 @@ from services.contracts.problem_upload import assemble_problem
 from services.contracts.replies import Inspection, PresolveReport
 from services.contracts.upload import Upload, assemble
 from services.formats.json_text import loads
-from services.formats.solution_writer import solution_files
+from services.formats.solution_writer import files_of_result
 from services.formats.text import decode
 from services.jobs.admission import Admission, Readings, admit, admit_problem
 from services.jobs.blobs import Blob
@@ -94,10 +93,7 @@ def _floats(upload: Upload, _intake: Intake) -> list[bytes]:
 
 
 def _solution(upload: Upload, _intake: Intake) -> list[bytes]:
-    result, name = json.loads(upload.files["result"]), dict(upload.fields)["name"]
-    solution = {variable: Fraction(value) for variable, value in (result.get("solution") or {}).items()}
-    objective = None if result.get("objective") is None else Fraction(result["objective"])
-    return [solution_files(solution, objective)[name].encode()]
+    return [files_of_result(json.loads(upload.files["result"]))[dict(upload.fields)["name"]].encode()]
 
 
 def _table(upload: Upload, intake: Intake) -> list[bytes]:

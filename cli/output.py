@@ -4,8 +4,6 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
-from decimal import Decimal, localcontext
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +11,7 @@ from cli.exits import FAILED, OTHER_STATUS, SUCCESS
 from cli.files import write_file
 from cli.readable import describe
 from cli.text import printable
-from services.model.numbers import non_decimal_factor, to_decimal
-
-_SOLUTION_DIGITS = 25
+from services.formats.solution_writer import files_of_result
 
 
 def show_result(kind: str, text: bytes, artifacts: Callable[[], Mapping[str, bytes]], options: Namespace) -> int:
@@ -45,16 +41,4 @@ def show_result(kind: str, text: bytes, artifacts: Callable[[], Mapping[str, byt
 
 
 def solution_file(solution: Mapping[str, Any], objective: Any) -> bytes:
-    """SCIP's format. A value with no finite decimal expansion is rounded, and a blank in a name becomes `_`."""
-    head = [] if objective is None else [f"objective value: {_decimal(objective)}"]
-    return "\n".join(
-        [*head, *(f"{'_'.join(name.split())} {_decimal(value)}" for name, value in solution.items()), ""]
-    ).encode()
-
-
-def _decimal(number: Any) -> str:
-    value = Fraction(number)
-    if non_decimal_factor(value) == 1:
-        return to_decimal(value)
-    with localcontext(prec=_SOLUTION_DIGITS):
-        return str(Decimal(value.numerator) / value.denominator)
+    return files_of_result({"solution": solution, "objective": objective})["solution.sol"].encode()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
+from typing import Any
 
 from services.formats.sheet import as_text
 from services.model.numbers import non_decimal_factor, to_decimal
@@ -27,6 +28,12 @@ def solution_files(solution: Mapping[str, Fraction], objective: Fraction | None)
         "solution.csv": csv_text([("variable", "value"), *zip(map(text_cell, solution), values, strict=True)]),
         "solution.sol": head + "".join(lines),
     }
+
+
+def files_of_result(result: Mapping[str, Any]) -> dict[str, str]:
+    """The same from a result's JSON."""
+    solution = {name: Fraction(value) for name, value in (result.get("solution") or {}).items()}
+    return solution_files(solution, None if result.get("objective") is None else Fraction(result["objective"]))
 
 
 def decimal_text(value: Fraction) -> str:

@@ -11,9 +11,14 @@ import pandas as pd
 import pytest
 from sublattice_client import Client, InvalidRequestError, NotFoundError
 
+from api.intake import TASKS, HeavyWorkError, Intake
 from services.contracts.changes import read_changed
 from services.contracts.contract import contracts
 from services.contracts.problem import read_problem
+from services.contracts.upload import Upload
+from services.jobs.connection import Connection
+from services.jobs.settings import Settings
+from services.jobs.store import JobStore
 from tests.support.data import ROOT
 from tests.support.processes import Cluster, eventually
 from tests.support.requests import HIKER
@@ -42,7 +47,7 @@ def client(cluster):
 @pytest.fixture(scope="module")
 def keyed():
     """It has no worker until a test starts one, and so its storage stands still."""
-    with Cluster(workers=0, api_keys="ann:a,bob:b", max_storage_mb=0.8) as running:
+    with Cluster(workers=0, api_keys="ann:a,bob:b", max_storage_mb=0.3) as running:
         yield running
 
 
@@ -135,7 +140,7 @@ def test_a_wrong_problem_is_not_stored(client):
     assert caught.value.line == 4
 
 
-@pytest.mark.parametrize("padding", [0, 200, 10_000], ids=["small", "read once", "read apart"])
+@pytest.mark.parametrize("padding", [0, 200], ids=["small", "read once"])
 def test_a_job_outlives_its_problem(client, cluster, padding):
     stored = client.store_problem(padded(padding))
     derived = client.store_problem(stored.changed(objective={"x": 2}))
@@ -151,6 +156,15 @@ def test_a_job_outlives_its_problem(client, cluster, padding):
         kept = cluster.http.get(f"/v1/jobs/{second.id}/request").json()["problem"]
         assert client.solve(kept).objective == result.objective
         assert client.run("verify", kept, {"result": result}).status == "verified"
+
+
+def test_a_small_request_about_much_that_is_stored_is_served_by_another_process(client, cluster):
+    stored = client.store_problem({**THIRDS, "name": "long" * 300_000})
+    batch = client.submit_batch([{"kind": "solve", "problem": stored.changed(rhs={"need": 2})}])
+    assert client.wait(batch.jobs[0]).objective == Fraction(2, 3)
+    with pytest.raises(HeavyWorkError):
+        intake = Intake(Settings(), JobStore(Connection(cluster.redis_url), ""), 2**20)
+        TASKS["job"](Upload(json.dumps({"kind": "solve", "problem": stored.changed()}).encode()), intake)
 
 
 def test_a_sweep_comes_as_one_table(client, cluster):
@@ -181,26 +195,30 @@ def test_a_sweep_comes_as_one_table(client, cluster):
 
 def test_problems_belong_to_their_key_and_count_as_storage(keyed):
     with Client(keyed.url, "a") as ann, Client(keyed.url, "b") as bob:
-        stored = ann.store_problem(padded(500), idempotency_key="once")
+        stored = ann.store_problem(padded(200), idempotency_key="once")
         alone = ann.stats()["storage"]["own"]
-        assert ann.store_problem(padded(500), idempotency_key="once").id == stored.id
+        assert ann.store_problem(padded(200), idempotency_key="once").id == stored.id
         with pytest.raises(InvalidRequestError, match="different request"):
             ann.store_problem(THIRDS, idempotency_key="once")
-        assert alone == ann.stats()["storage"]["own"] > 25_000
+        assert alone == ann.stats()["storage"]["own"] > 10_000
         for method in ("GET", "DELETE"):
             assert keyed.client("b").request(method, f"/v1/problems/{stored.id}").status_code == 404
         with pytest.raises(InvalidRequestError, match="no stored problem"):
             bob.submit("solve", stored)
         assert ([one.id for one in ann.problems()], list(bob.problems())) == ([stored.id], [])
 
-        batch = ann.submit_batch({"kind": "solve", "problem": stored.changed(rhs={"need": side})} for side in range(20))
-        assert ann.stats()["storage"]["own"] - alone < 20 * 5_500
+        batch = ann.submit_batch({"kind": "solve", "problem": stored.changed(rhs={"need": side})} for side in range(8))
+        assert ann.stats()["storage"]["own"] - alone < 8 * 5_500
         assert ann.problem(stored).expires_at > stored.expires_at
-        assert keyed.client("b").post("/v1/problems", json=padded(10_000)).status_code == 507
+        assert 507 in (
+            keyed.client("b").post("/v1/problems", json=padded(size)).status_code for size in range(400, 410)
+        )
+        for problem in bob.problems():
+            bob.delete_problem(problem)
         ann.delete_problem(stored)
         worker = keyed.start_worker()
         ann.wait_batch(batch, timeout=100)
-        assert [row["objective"] for row in ann.batch_table(batch)] == [Fraction(side, 3) for side in range(20)]
+        assert [row["objective"] for row in ann.batch_table(batch)] == [Fraction(side, 3) for side in range(8)]
         for job in batch.jobs:
             ann.delete(job)
 

@@ -17,12 +17,15 @@ from sublattice_client.plug_in.model import LinearModel
 from sublattice_client.plug_in.settings import Settings, warn
 from sublattice_client.records import Job, Result
 
-# Enough for what floating-point arithmetic leaves. It is tried first, since an optimum uses all the room it is given.
-_FINE_TOLERANCE = 1e-9
+# An optimum uses all the room that it is given, so these come before the full tolerance. They are enough for what
+# floating-point arithmetic leaves in small numbers, and in large ones.
+_FINEST_TOLERANCE, _FINE_TOLERANCE = 1e-12, 1e-9
 # A server that has answered is retried for much longer. One that never has is more likely not to be running.
 _FIRST_CONTACT_SECONDS = 3
 _LEAST_SECONDS = 0.01
 _PRINT_SECONDS = 1.0
+# The server says this of every model with integers, and it was not the user who asked for duals.
+_ON_DUALS = "the duals and reduced costs are those with the integers fixed"
 _LOG = "backend.log"
 _SHOWN = ("stage", "method", "objective", "bound", "nodes")
 _NO_ANSWER = {"status": "unknown", "stopped_by": "cancel", "warnings": []} | dict.fromkeys(
@@ -42,7 +45,7 @@ def is_available(settings: Settings) -> bool:
 def solve(model: LinearModel, settings: Settings, *, duals: bool) -> Answer:
     run = _Run(model, settings, duals)
     result = run.job(0 if settings.exact_first else settings.tolerance)
-    if settings.exact_first and result["status"] == "infeasible" and model.may_be_rounded:
+    if settings.exact_first and result["status"] == "infeasible" and settings.tolerance and model.may_be_rounded:
         result = _within_tolerance(run) or result
     answer = Answer(model, settings, result, run.elapsed)
     if answer.rests_on_rounding:
@@ -53,23 +56,28 @@ def solve(model: LinearModel, settings: Settings, *, duals: bool) -> Answer:
     if answer.ending == "stopped" and (result["stopped_by"] != "time" or "seconds" not in settings.extras):
         warn("; ".join([answer.message, *result["warnings"][-1:]]))
     if settings.verbose:
-        print(*(f"warning: {warning}" for warning in result["warnings"]), answer.message, sep="\n", flush=True)
+        shown = (f"warning: {warning}" for warning in result["warnings"] if not warning.startswith(_ON_DUALS))
+        print(*shown, answer.message, sep="\n", flush=True)
     return answer
 
 
 def _within_tolerance(run: "_Run") -> Result | None:
+    """The result with the least tolerance that gives a solution. A model that has none costs two more jobs."""
     most = run.settings.tolerance
-    for tolerance in sorted({min(_FINE_TOLERANCE, most), most} - {0}):
-        result = run.job(tolerance)
-        if result["solution"] is not None:
-            warn(
-                "the model is infeasible in exact arithmetic, as rounded data often makes it, so it was solved with a "
-                f"tolerance of {tolerance:g} on its rows; set the option tolerance to 0 to forbid that"
-            )
-            return result
-        if result["status"] != "infeasible":
-            warn("the model is infeasible in exact arithmetic, and a limit came before a tolerance was tried in full")
-            break
+    result = run.job(min(_FINEST_TOLERANCE, most))
+    if result["status"] == "infeasible" and most > _FINEST_TOLERANCE:
+        result = run.job(most)
+        if result["solution"] is not None and result["stopped_by"] is None and most > _FINE_TOLERANCE:
+            finer = run.job(_FINE_TOLERANCE)
+            result = finer if finer["solution"] is not None and finer["stopped_by"] is None else result
+    if result["solution"] is not None:
+        warn(
+            "the model is infeasible in exact arithmetic, as rounded data often makes it, so it was solved with a "
+            f"tolerance of {float(result['tolerance']):g} on its rows; set the option tolerance to 0 to forbid that"
+        )
+        return result
+    if result["status"] != "infeasible":
+        warn("the model is infeasible in exact arithmetic, and a limit came before a tolerance was tried in full")
     return None
 
 

@@ -7,9 +7,10 @@ from typing import Any, Literal
 from pydantic import Field, StrictStr, TypeAdapter
 
 from services.contracts.base import Input, Result, validated
+from services.contracts.changes import read_changed
 from services.contracts.contract import Contract, Example, contracts, find_contract, model_from_files
 from services.contracts.kinds.allocate import AllocateOptions, TradeProblem
-from services.contracts.problem import AnyProblem, read_problem
+from services.contracts.problem import AnyProblem
 from services.formats.trade_csv import read_trade
 from services.formats.vipr import looks_like_vipr
 from services.model.errors import InputError
@@ -50,6 +51,8 @@ def result_of(document: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
     """The kind and the result in a saved reply, which is either a result or a job that holds one."""
     if isinstance(document.get("result"), Mapping) and isinstance(document.get("kind"), str):
         return document["kind"], document["result"]
+    if isinstance(document.get("result_kind"), str):
+        return document["result_kind"], document
 
     def misfit(kind: str) -> tuple[int, int]:
         fields = contracts()[kind].result.model_fields.keys()
@@ -59,7 +62,7 @@ def result_of(document: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
 
 
 def _read_model(document: object, _options: Any) -> tuple[Any, list[str]]:
-    reading = read_problem(document)
+    reading = read_changed(document)
     return reading.problem, reading.warnings
 
 

@@ -9,12 +9,10 @@ end
 local queued = redis.call('ZCARD', key('index', owner, 'state:queued'))
 if sent.max_queued > 0 and queued + #sent.jobs > sent.max_queued then return {'full'} end
 
-local needed, used = 0, tonumber(redis.call('HGET', STORAGE, 'used') or 0)
-for _, entry in ipairs(sent.jobs) do needed = needed + JOB_BYTES + entry.bytes end
-for digest, data in pairs(blobs) do
-  if redis.call('EXISTS', key('blob', owner, digest)) == 0 then needed = needed + BLOB_BYTES + #data end
-end
-if used + needed > tonumber(sent.max_storage) then return {'no room', whole(used), whole(needed)} end
+local bytes = 0
+for _, entry in ipairs(sent.jobs) do bytes = bytes + JOB_BYTES + entry.bytes end
+local refusal = want_of_room(owner, bytes, blobs, sent.max_storage)
+if refusal then return refusal end
 
 local sequence = redis.call('INCRBY', key('sequence'), #sent.jobs) - #sent.jobs
 local first = batch ~= '' and batch or sent.jobs[1].id

@@ -95,7 +95,7 @@ def test_a_float_is_its_shortest_decimal_and_no_figure_outlives_its_solve():
     assert (x.varValue, model.constraints()[0].pi, used.result.conflict) == (None, None, ["most", "least"])
 
 
-@pytest.mark.parametrize(("third", "tolerance"), [(1 / 3, "1e-09"), (0.333333, "1e-06")])
+@pytest.mark.parametrize(("third", "tolerance"), [(1 / 3, "1e-12"), (0.3333333333, "1e-09"), (0.333333, "1e-06")])
 def test_rounded_data_gets_the_least_tolerance_and_a_warning(third, tolerance):
     model = pulp.LpProblem("rounded")
     u = model.add_variable("u", 0)

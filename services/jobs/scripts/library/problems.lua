@@ -33,12 +33,3 @@ local function remove_expired_problems()
     if problem then remove_problem(problem) end
   end
 end
-
--- The reply that refuses these bytes and blobs, if they would take storage past its limit.
-local function want_of_room(owner, bytes, blobs, limit)
-  local used = tonumber(redis.call('HGET', STORAGE, 'used') or 0)
-  for digest, data in pairs(blobs) do
-    if redis.call('EXISTS', key('blob', owner, digest)) == 0 then bytes = bytes + BLOB_BYTES + #data end
-  end
-  if used + bytes > tonumber(limit) then return {'no room', whole(used), whole(bytes)} end
-end

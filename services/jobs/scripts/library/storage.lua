@@ -23,6 +23,15 @@ local function is_overdrawn()
   return used and limit and tonumber(used) > OVERDRAFT * limit
 end
 
+-- The reply that refuses these bytes and blobs, if they would take storage past its limit.
+local function want_of_room(owner, bytes, blobs, limit)
+  local used = tonumber(redis.call('HGET', STORAGE, 'used') or 0)
+  for digest, data in pairs(blobs) do
+    if redis.call('EXISTS', key('blob', owner, digest)) == 0 then bytes = bytes + BLOB_BYTES + #data end
+  end
+  if used + bytes > tonumber(limit) then return {'no room', whole(used), whole(bytes)} end
+end
+
 local function let_go(owner, digest)
   local blob = key('blob', owner, digest)
   if redis.call('HINCRBY', blob, 'holders', -1) <= 0 then
@@ -38,7 +47,7 @@ local function sent_blobs(digests)
   return sent
 end
 
--- Give a job the blobs of `named`, a list of names and digests, in place of any that have those names.
+-- Give a job or a problem the blobs of `named`, a list of names and digests, in place of any that have those names.
 local function hold(job, named, sent)
   for position = 1, #named, 2 do
     local name, digest = named[position], named[position + 1]
