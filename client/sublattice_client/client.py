@@ -120,11 +120,18 @@ class Client:
         return found
 
     def store_problem(
-        self, problem: Problem, *, kind: str | None = None, idempotency_key: str | None = None
+        self,
+        problem: Problem,
+        *,
+        kind: str | None = None,
+        options: Mapping[str, Any] | None = None,
+        idempotency_key: str | None = None,
     ) -> StoredProblem:
-        """Upload a problem once, for many jobs. Tables need the `kind` of job that reads them."""
-        sending: dict[str, Any] = {"files": _files(problem, kind), "params": {"kind": kind} if kind else {}}
-        reply = self._transport.call("POST", "/v1/problems", **sending, headers=_once(idempotency_key))
+        """Upload a problem once, for many jobs. Tables need the `kind` that reads them, and may need `options`."""
+        if options and kind is None:
+            raise ValueError("options say how to read tables, and need the kind; a model's options go with each job")
+        files = _files(problem, kind) | ({"request": to_json({"kind": kind, "options": options})} if kind else {})
+        reply = self._transport.call("POST", "/v1/problems", files=files, headers=_once(idempotency_key))
         return StoredProblem.of(reply.json())
 
     def problem(self, problem: StoredProblem | str) -> StoredProblem:

@@ -75,9 +75,11 @@ class Sublattice(ConicSolver):  # type: ignore[misc]
             rows = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
             duals = get_dual_values(0.0 - np.array(rates), extract_dual_value, rows)
         if solution.values is None:
-            return failure_solution(status, statistics, duals)
+            failure = failure_solution(status, statistics)
+            failure.dual_vars = duals
+            return failure
         values = {inverse_data[self.VAR_ID]: np.array(solution.values)}
-        return Solution(status, solution.objective + inverse_data[keys.OFFSET], values, duals, statistics)
+        return Solution(status, solution.objective + inverse_data[keys.OFFSET], values, duals or None, statistics)
 
 
 def _translate(data: Any) -> LinearModel:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated, Any, NotRequired, TypeGuard
 
 from pydantic import ConfigDict, Field, StrictStr, TypeAdapter, with_config
@@ -11,7 +12,8 @@ from services.contracts.base import Number, validated
 from services.contracts.problem import read_problem
 from services.formats.builder import Reading, finished
 from services.model.errors import InputError, unknown_name
-from services.model.problem import Problem
+from services.model.lowering import check_indicator
+from services.model.problem import Constraint, Indicator, Problem
 
 _CLOSED = ConfigDict(extra="forbid")
 
@@ -81,9 +83,7 @@ def _changed(problem: Problem, changes: Changes) -> Problem:
     for part, names in (("objective", costs), ("lower", lower), ("upper", upper)):
         _check_names("variable", names, problem.variables, part)
     if sides:
-        _check_names("row", sides, {row.name: row for row in problem.constraints}, "rhs")
-        rows = [replace(row, rhs=sides[row.name]) if row.name in sides else row for row in problem.constraints]
-        problem = replace(problem, constraints=rows)
+        problem = _with_sides(problem, sides)
     if costs:
         problem = replace(
             problem, objective={name: cost for name, cost in {**problem.objective, **costs}.items() if cost}
@@ -93,7 +93,24 @@ def _changed(problem: Problem, changes: Changes) -> Problem:
         for name in (*lower, *upper)
         for old in [problem.variables[name]]
     }
-    return problem.with_variables(bounded) if bounded else problem
+    problem = problem.with_variables(bounded) if bounded else problem
+    for one in problem.conditions:
+        if isinstance(one, Indicator) and one.variable in bounded:
+            try:
+                check_indicator(one, problem)
+            except InputError as error:
+                raise InputError(error.message, field="problem.changes") from None
+    return problem
+
+
+def _with_sides(problem: Problem, sides: Mapping[str, Fraction]) -> Problem:
+    def moved(row: Constraint) -> Constraint:
+        return replace(row, rhs=sides[row.name]) if row.name in sides else row
+
+    switched = [one.row for one in problem.conditions if isinstance(one, Indicator)]
+    _check_names("row", sides, {row.name: row for row in (*problem.constraints, *switched)}, "rhs")
+    conditions = (replace(one, row=moved(one.row)) if isinstance(one, Indicator) else one for one in problem.conditions)
+    return replace(problem, constraints=list(map(moved, problem.constraints)), conditions=tuple(conditions))
 
 
 def _check_names(what: str, given: Mapping[str, object], known: Mapping[str, object], part: str) -> None:

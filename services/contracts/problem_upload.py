@@ -13,9 +13,14 @@ from services.model.errors import InputError, unknown_name
 
 
 def assemble_problem(upload: Upload) -> dict[str, Any]:
-    """A request with a `kind` and a `problem`. A single file is taken for a model unless the kind is given."""
+    """A request with a `kind` and a `problem`. A single file is taken for a model unless the kind is given.
+
+    Tables may come with the options that say how to read them.
+    """
+    kind = dict(upload.fields).get("kind")
+    is_model = kind is None or find_contract(kind).takes_models
     for name, _ in upload.fields:
-        if name != "kind":
+        if name != "kind" and is_model:
             message = f"{unknown_name('parameter', name, ['kind'])}; options and limits go with each job"
             raise InputError(message, field=name[:200])
     try:
@@ -56,7 +61,8 @@ def _without_kind(upload: Upload) -> Any:
             continue
         fitting = (other for other in others if _fits(other, document.get("problem")))
         return {**document, "kind": next(fitting, kind)}
-    raise next((fault for fault in faults if "unexpected" not in fault.message), faults[0])
+    unclear = InputError("is required for these files, as in ?kind=allocate", field="kind")
+    raise faults[0] if len(faults) == 1 else next((fault for fault in faults if fault.line is not None), unclear)
 
 
 def _fits(kind: str, problem: object) -> bool:

@@ -19,6 +19,7 @@ from services.contracts.upload import Upload
 from services.jobs.connection import Connection
 from services.jobs.settings import Settings
 from services.jobs.store import JobStore
+from services.model.errors import InputError
 from tests.support.data import ROOT
 from tests.support.processes import Cluster, eventually
 from tests.support.requests import HIKER
@@ -70,6 +71,15 @@ def test_changes_give_the_model_that_was_written_with_them():
         assert read_changed(base) == read_problem(written)
 
 
+def test_an_indicator_takes_a_side_and_its_variable_stays_binary():
+    row = {"name": "r", "terms": {"x": 1}, "op": "<=", "rhs": 1, "if": {"variable": "z"}}
+    base = {"variables": {"x": {}, "z": {"type": "binary"}}, "constraints": [row]}
+    changed = read_changed({"base": base, "changes": {"rhs": {"r": 4}}})
+    assert changed == read_problem({**base, "constraints": [{**row, "rhs": 4}]})
+    with pytest.raises(InputError, match="must be binary"):
+        read_changed({"base": base, "changes": {"upper": {"z": 2}}})
+
+
 def test_a_range_keeps_its_width():
     text = "NAME\nROWS\n N c\n L r\nCOLUMNS\n x r 1\nRHS\n s r 5\nRANGES\n s r 2\nENDATA\n"
     (row,) = read_changed({"base": {"text": text}, "changes": {"rhs": {"r": 9}}}).problem.constraints
@@ -106,6 +116,9 @@ def test_every_kind_takes_a_reference(cluster, kind):
 def test_tables_are_stored_and_take_no_changes(client):
     trade = client.store_problem((ROOT / "examples/lots.csv", ROOT / "examples/accounts.csv"))
     assert client.run("verify", trade, {"result": client.run("allocate", trade)}).valid
+    lots, accounts = (ROOT / f"examples/{name}.csv" for name in ("lots", "accounts"))
+    with pytest.raises(InvalidRequestError, match="round_lot"):
+        client.store_problem((lots, accounts), kind="allocate", options={"round_lot": 7919})
     with pytest.raises(InvalidRequestError, match="only a model takes changes"):
         client.submit("allocate", trade.changed(rhs={"a": 1}))
     with pytest.raises(InvalidRequestError, match="'solve' does not take"):

@@ -14,7 +14,7 @@ from sublattice_client.errors import SublatticeWarning
 DEFAULT_TOLERANCE = 1e-6
 
 _OF_SOLVE = ("gap", "method", "backend", "proof", "conflict", "repair", "solutions")
-_OWN = ("url", "key", "absolute_gap", "tolerance", "exact_first", "log_path")
+_OWN = ("url", "key", "absolute_gap", "tolerance", "exact_first", "keep_jobs", "log_path")
 _ALIASES = {
     "seconds": ("time_limit", "sec", "tmlim", "limits/time"),
     "gap": ("gapRel", "mip_gap", "mip_rel_gap", "rel_gap", "ratio", "ratioGap", "limits/gap"),
@@ -45,6 +45,7 @@ class Settings:
     absolute_gap: float = 0
     tolerance: float = DEFAULT_TOLERANCE
     exact_first: bool = True
+    keep_jobs: bool = True
     log_path: str | Path | None = None
     verbose: bool = False
     options: dict[str, Any] = field(default_factory=dict)
@@ -62,6 +63,8 @@ class Settings:
             own[name] = float(own[name])
             if not own[name] >= 0:
                 raise ValueError(f"the option {name} must be a number of at least 0, not {own[name]}")
+        for name in own.keys() & {"exact_first", "keep_jobs"}:
+            own[name] = str(own[name]).lower() not in ("false", "0", "no", "off")  # PuLP's `options` are texts
         options = {name: known.pop(name) for name in _OF_SOLVE if name in known}
         if known.get("seconds") == float("inf"):
             known["seconds"] = 10**9  # the server lowers it to its cap

@@ -150,6 +150,8 @@ class _Run:
         if self.settings.log_path is not None and _LOG in self.client.job(job).artifacts:
             with Path(self.settings.log_path).open("ab") as log:
                 log.write(self.client.artifact(job, _LOG))
+        if not self.settings.keep_jobs:
+            self.client.delete(job)
         return result
 
     def _follow(self, job: Job) -> None:

@@ -149,6 +149,8 @@ def test_a_start_limits_and_an_unknown_option(server):
     assert x.varValue == 4
     with pytest.raises(pulp.PulpSolverError, match=r"options\.method"):
         model.solve(solver(method="simplex"))
+    model.solve(used := solver(options=["keep_jobs=false"]))
+    assert (used.result.status, server.job(used.result.job_id)["status"]) == ("optimal", 404)
     assert "secret" not in str(solver(key="secret").toDict())
 
 
