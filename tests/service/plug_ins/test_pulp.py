@@ -109,6 +109,16 @@ def test_rounded_data_gets_the_least_tolerance_and_a_warning(third, tolerance):
     assert model.solve(solver(tolerance=0)) == pulp.LpStatusInfeasible
 
 
+def test_a_feasible_model_gets_a_tolerance_only_on_request():
+    model = pulp.LpProblem("seven", pulp.LpMaximize)
+    x = model.add_variable("x", 0, cat="Integer")
+    model += x
+    model += x <= 0.7 / 0.1
+    for options, most in (({}, 6), ({"exact_first": False}, 7)):
+        model.solve(solver(**options))
+        assert x.varValue == most
+
+
 @pytest.mark.parametrize("unit", [1, 0.5])
 def test_no_tolerance_lets_integers_miss_a_large_side(server, unit):
     model = pulp.LpProblem("parity")
