@@ -45,7 +45,7 @@ def test_one_model_is_stored_and_read_once(small, monkeypatch):
         "/v1/batches", json={"jobs": [{**large(0), "labels": {"n": str(n)}} for n in range(20)]}
     ).json()
     assert used(small) - alone < 20 * 6000 and len(small.redis.keys("sublattice:blob:*")) == 2 + 21
-    monkeypatch.setattr(admission, "read_problem", readings.append)
+    monkeypatch.setattr(admission, "read_changed", readings.append)
     admit(large(0), Settings(), Readings(JobStore(Connection(small.redis_url), "")))
     assert readings == []
     small.http.delete(f"/v1/jobs/{first}")
