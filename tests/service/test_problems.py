@@ -127,6 +127,14 @@ def test_tables_are_stored_and_take_no_changes(client):
         client.submit("allocate", client.store_problem(HIKER))
 
 
+def test_sheets_are_stored_with_the_options_that_read_them(client):
+    pair = "invoice,worth\na,3\nb,4\nc,9\n", "payment,worth\np,7\n"
+    ledger = client.store_problem(pair, kind="reconcile", options={"columns": {"amount": "worth"}})
+    assert client.run("reconcile", ledger).matches == {"p": ["a", "b"]}
+    roster = client.store_problem("name,age\na,1\nb,2\nc,3\nd,4\n", kind="balance")
+    assert client.run("balance", roster, {"groups": 2}).objective == 0
+
+
 @pytest.mark.parametrize(
     ("problem", "field", "words"),
     [
