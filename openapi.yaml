@@ -33,7 +33,8 @@ paths:
         description: What to do with a raw file.
         schema:
           type: string
-          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+          enum: [solve, allocate, balance, corner, cuts, irreducibles, lift, project, reconcile, reformulate, value-function,
+            verify]
       - name: Idempotency-Key
         in: header
         required: false
@@ -98,6 +99,37 @@ paths:
                     - {name: pension, quantity: 7}
                     - {name: trust, quantity: 20}
                   options: {objective: max}
+              balance-teams:
+                summary: Twelve players in three teams
+                value:
+                  kind: balance
+                  problem:
+                    items:
+                    - name: player 1
+                      values: {rating: 82, age: 24, position: back}
+                    - name: player 2
+                      values: {rating: 67, age: 31, position: wing}
+                    - name: player 3
+                      values: {rating: 74, age: 19, position: back}
+                    - name: player 4
+                      values: {rating: 91, age: 27, position: centre}
+                    - name: player 5
+                      values: {rating: 58, age: 35, position: back}
+                    - name: player 6
+                      values: {rating: 77, age: 22, position: wing}
+                    - name: player 7
+                      values: {rating: 85, age: 29, position: back}
+                    - name: player 8
+                      values: {rating: 63, age: 26, position: centre}
+                    - name: player 9
+                      values: {rating: 70, age: 33, position: back}
+                    - name: player 10
+                      values: {rating: 88, age: 21, position: wing}
+                    - name: player 11
+                      values: {rating: 61, age: 28, position: back}
+                    - name: player 12
+                      values: {rating: 79, age: 25, position: centre}
+                  options: {groups: 3}
               corner-cone:
                 summary: An integer program over a cone, with its normal form
                 value:
@@ -328,6 +360,26 @@ paths:
                     textbook: true
                     cuts: true
                     trace: true
+              reconcile-payments:
+                summary: Three payments against seven invoices and a credit
+                value:
+                  kind: reconcile
+                  problem:
+                    items:
+                    - {name: INV-1, amount: '1200.50', customer: Alder}
+                    - {name: INV-2, amount: '310.25', customer: Alder}
+                    - {name: INV-3, amount: '89.99', customer: Alder}
+                    - {name: CN-1, amount: '-45.00', customer: Alder}
+                    - {name: INV-4, amount: '500', customer: Birch}
+                    - {name: INV-5, amount: '300', customer: Birch}
+                    - {name: INV-6, amount: '200', customer: Birch}
+                    - {name: INV-7, amount: '740.10', customer: Cedar}
+                    totals:
+                    - {name: PAY-1, amount: '1465.75', customer: Alder}
+                    - {name: PAY-2, amount: '500', customer: Birch}
+                    - {name: PAY-3, amount: '700', customer: Cedar}
+                  options:
+                    same: [customer]
               reformulate-lattice:
                 summary: A hard equality knapsack
                 value:
@@ -454,7 +506,8 @@ paths:
                 file: {type: string, format: binary}
                 kind:
                   type: string
-                  enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+                  enum: [solve, allocate, balance, corner, cuts, irreducibles, lift, project, reconcile, reformulate, value-function,
+                    verify]
                 request: {type: string, description: The JSON request without its problem.}
                 lots: {type: string, format: binary}
                 accounts: {type: string, format: binary}
@@ -505,7 +558,8 @@ paths:
         description: Only jobs of this kind.
         schema:
           type: string
-          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+          enum: [solve, allocate, balance, corner, cuts, irreducibles, lift, project, reconcile, reformulate, value-function,
+            verify]
       - name: label
         in: query
         required: false
@@ -829,7 +883,8 @@ paths:
         description: For tables, the kind of job that reads them.
         schema:
           type: string
-          enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+          enum: [solve, allocate, balance, corner, cuts, irreducibles, lift, project, reconcile, reformulate, value-function,
+            verify]
       - name: Idempotency-Key
         in: header
         required: false
@@ -855,7 +910,8 @@ paths:
                 file: {type: string, format: binary}
                 kind:
                   type: string
-                  enum: [solve, allocate, corner, cuts, irreducibles, lift, project, reformulate, value-function, verify]
+                  enum: [solve, allocate, balance, corner, cuts, irreducibles, lift, project, reconcile, reformulate, value-function,
+                    verify]
                 lots: {type: string, format: binary}
                 accounts: {type: string, format: binary}
                 items: {type: string, format: binary}
@@ -1115,6 +1171,16 @@ components:
       properties:
         name: {maxLength: 1000, minLength: 1, type: string}
         quantity: {$ref: '#/components/schemas/Number'}
+        symbol:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
+        side:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
       required: [name, quantity]
       title: AccountEntry
       type: object
@@ -1153,6 +1219,32 @@ components:
     AllocateOptions:
       additionalProperties: false
       properties:
+        columns:
+          additionalProperties: {maxLength: 1000, minLength: 1, type: string}
+          default: {}
+          description: The heading for a role, such as `name`, or for `table.role`.
+          propertyNames: {maxLength: 1000, minLength: 1}
+          type: object
+        decimal:
+          anyOf:
+          - enum: [., ',']
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The decimal mark, where a file does not show it.
+        dates:
+          anyOf:
+          - enum: [dmy, mdy]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The order in a date, where a file does not show it.
+        sheets:
+          default: []
+          description: The titles of a workbook's sheets, one for each table.
+          items: {type: string}
+          maxItems: 2
+          type: array
         objective:
           default: sum
           description: Minimise the sum of the accounts' deviations, or the worst.
@@ -1209,7 +1301,12 @@ components:
       title: AllocateRequest
       type: object
     AllocateResult:
-      description: The artifact `allocation.csv` holds the same table.
+      description: 'The artifact `allocation.csv` holds the same table.
+
+
+        With several symbols or sides, each has its own averages in `trades`. `allocation` then joins their tables, and
+
+        `objective` and `bound` are the sum or the largest of theirs.'
       properties:
         partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
         stopped_by:
@@ -1227,11 +1324,16 @@ components:
           default: unknown
           enum: [optimal, feasible, unknown]
           type: string
-        measure:
-          default: sum
-          description: The option `objective`.
-          enum: [sum, max]
-          type: string
+        symbol:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        side:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
         objective:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
@@ -1263,8 +1365,6 @@ components:
           - {type: string}
           - {type: 'null'}
           default: null
-        round_lot: {$ref: '#/components/schemas/Number', default: '1'}
-        pro_rata: {default: false, type: boolean}
         average:
           anyOf:
           - {$ref: '#/components/schemas/Number'}
@@ -1294,6 +1394,24 @@ components:
           - {$ref: '#/components/schemas/TotalsCertificate'}
           - {type: 'null'}
           default: null
+        measure:
+          default: sum
+          description: The option `objective`.
+          enum: [sum, max]
+          type: string
+        round_lot: {$ref: '#/components/schemas/Number', default: '1'}
+        pro_rata: {default: false, type: boolean}
+        trades:
+          default: []
+          description: Empty unless there are several.
+          items: {$ref: '#/components/schemas/TradeOutcome'}
+          type: array
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/AllocateOptions'}
+          - {type: 'null'}
+          default: null
+          description: Those of the job, which `verify` needs.
         result_kind:
           type: string
           enum: [allocate]
@@ -1311,6 +1429,8 @@ components:
       - {$ref: '#/components/schemas/ProblemReference'}
       - {$ref: '#/components/schemas/ChangedProblem'}
       - {$ref: '#/components/schemas/TradeProblem'}
+      - {$ref: '#/components/schemas/RosterProblem'}
+      - {$ref: '#/components/schemas/LedgerProblem'}
     ApproximateSolution:
       description: A point that floating-point solvers accept, though the model is exactly infeasible there.
       properties:
@@ -1336,6 +1456,189 @@ components:
       required: [solution, violation, violation_approx, violates]
       title: ApproximateSolution
       type: object
+    BalanceOptions:
+      additionalProperties: false
+      properties:
+        columns:
+          additionalProperties: {maxLength: 1000, minLength: 1, type: string}
+          default: {}
+          description: The heading for a role, such as `name`, or for `table.role`.
+          propertyNames: {maxLength: 1000, minLength: 1}
+          type: object
+        decimal:
+          anyOf:
+          - enum: [., ',']
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The decimal mark, where a file does not show it.
+        dates:
+          anyOf:
+          - enum: [dmy, mdy]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The order in a date, where a file does not show it.
+        sheets:
+          default: []
+          description: The titles of a workbook's sheets, one for each table.
+          items: {type: string}
+          maxItems: 2
+          type: array
+        groups:
+          default: 2
+          description: How many groups of nearly equal size, or a list of their sizes.
+          oneOf:
+          - {maximum: 1000, minimum: 2, type: integer}
+          - items: {minimum: 1, type: integer}
+            maxItems: 1000
+            minItems: 2
+            type: array
+        objective:
+          default: max
+          description: Minimise the worst deviation, or the sum of all.
+          enum: [max, sum]
+          type: string
+        weights:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          default: {}
+          description: By column; 1 unless given. 0 leaves a column out.
+          propertyNames: {maxLength: 1000, minLength: 1}
+          type: object
+        counted:
+          default: []
+          description: Columns of numbers that are codes, to be balanced as counts.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
+        seed: {default: 0, description: Another seed gives another split that is about as good., exclusiveMaximum: 9007199254740992,
+          minimum: 0, type: integer}
+        effort: {default: 1, description: The search ends after about five seconds for each unit., maximum: 10000, minimum: 1,
+          type: integer}
+        proof:
+          default: numerical
+          description: The least that must back `optimal`.
+          enum: [numerical, exact]
+          type: string
+      title: BalanceOptions
+      type: object
+    BalanceRequest:
+      additionalProperties: false
+      description: Split rows into groups with equal means, such as trial arms, teams or territories.
+      properties:
+        kind: {const: balance, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/RosterProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/BalanceOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: BalanceRequest
+      type: object
+    BalanceResult:
+      description: The artifact `groups.csv` has each item's group.
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          enum: [optimal, feasible, unknown]
+          type: string
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: 'The imbalance: the worst deviation, or their sum, in spreads.'
+        objective_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        gap:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        proof:
+          anyOf:
+          - enum: [certificate, exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+        random_objective_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+          description: The median imbalance of random splits.
+        assignment:
+          additionalProperties: {type: integer}
+          default: {}
+          description: Each item's group, from 1.
+          type: object
+        groups:
+          default: []
+          items: {$ref: '#/components/schemas/GroupFigures'}
+          type: array
+        means:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          default: {}
+          description: Those of all items.
+          type: object
+        spreads:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          default: {}
+          description: Each numeric column's standard deviation, to six digits.
+          type: object
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/BalanceOptions'}
+          - {type: 'null'}
+          default: null
+          description: Those of the job, which `verify` needs.
+        result_kind:
+          type: string
+          enum: [balance]
+          description: The kind of its job.
+      title: BalanceResult
+      type: object
+      required: [result_kind]
     Batch:
       properties:
         id: {type: string}
@@ -2302,6 +2605,22 @@ components:
       required: [members, multipliers, link]
       title: GroupClass
       type: object
+    GroupFigures:
+      properties:
+        size: {type: integer}
+        means:
+          additionalProperties: {$ref: '#/components/schemas/Number'}
+          description: For each numeric column.
+          type: object
+        counts:
+          additionalProperties:
+            additionalProperties: {type: integer}
+            type: object
+          description: For each text column, how many have each value.
+          type: object
+      required: [size, means, counts]
+      title: GroupFigures
+      type: object
     GroupMember:
       description: 'A nonnegative integer: the steps that a variable or an all-integer row is from one of its sides.'
       properties:
@@ -2846,6 +3165,47 @@ components:
       required: [type, text, multipliers, terms, rhs, fixed]
       title: LatticeCertificate
       type: object
+    LedgerEntry:
+      additionalProperties: true
+      description: Any other field is a column that the option `same` may name.
+      properties:
+        name:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
+          description: item1, item2, ... or total1, total2, ... unless given.
+        amount: {$ref: '#/components/schemas/Number', description: Negative for a credit.}
+        date:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+          description: As in 2024-03-31. Only a window needs it.
+      required: [amount]
+      title: LedgerEntry
+      type: object
+    LedgerProblem:
+      additionalProperties: false
+      description: Items, and the totals that they may add up to.
+      properties:
+        items:
+          items: {$ref: '#/components/schemas/LedgerEntry'}
+          maxItems: 100000
+          type: array
+        totals:
+          items: {$ref: '#/components/schemas/LedgerEntry'}
+          maxItems: 100000
+          minItems: 1
+          type: array
+        notes:
+          default: []
+          description: Shown as warnings. The CSV reader lists the rows it left out here.
+          items: {type: string}
+          type: array
+      required: [items, totals]
+      title: LedgerProblem
+      type: object
     LiftCell:
       properties:
         constraints:
@@ -3228,6 +3588,17 @@ components:
           description: lot1, lot2, ... unless given.
         quantity: {$ref: '#/components/schemas/Number'}
         price: {$ref: '#/components/schemas/Number'}
+        symbol:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
+        side:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
+          description: BUY, SELL and the like, or FIX's code for one.
       required: [quantity, price]
       title: LotEntry
       type: object
@@ -3252,6 +3623,13 @@ components:
           description: The constraints that take part, if not all do.
       required: [bounds]
       title: LoweringEvidence
+      type: object
+    MatchFigures:
+      properties:
+        amount: {$ref: '#/components/schemas/Number', description: The total's own.}
+        difference: {$ref: '#/components/schemas/Number', description: The total less the sum of its items.}
+      required: [amount, difference]
+      title: MatchFigures
       type: object
     MatrixEquations:
       additionalProperties: false
@@ -3804,6 +4182,186 @@ components:
       required: [type, ray]
       title: RayCertificate
       type: object
+    ReconcileOptions:
+      additionalProperties: false
+      properties:
+        columns:
+          additionalProperties: {maxLength: 1000, minLength: 1, type: string}
+          default: {}
+          description: The heading for a role, such as `name`, or for `table.role`.
+          propertyNames: {maxLength: 1000, minLength: 1}
+          type: object
+        decimal:
+          anyOf:
+          - enum: [., ',']
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The decimal mark, where a file does not show it.
+        dates:
+          anyOf:
+          - enum: [dmy, mdy]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The order in a date, where a file does not show it.
+        sheets:
+          default: []
+          description: The titles of a workbook's sheets, one for each table.
+          items: {type: string}
+          maxItems: 2
+          type: array
+        tolerance: {$ref: '#/components/schemas/Number', default: '0', description: 'A match may miss its total by this amount,
+            either way.'}
+        fewest: {default: false, description: 'Among the ways to match the most totals, use the fewest items.', type: boolean}
+        same:
+          default: []
+          description: Columns in which a total and its items must agree, such as the customer.
+          items: {maxLength: 1000, minLength: 1, type: string}
+          type: array
+        days_before:
+          anyOf:
+          - {maximum: 100000, minimum: 0, type: integer}
+          - {type: 'null'}
+          default: null
+          description: An item's date is at most this long before its total's.
+        days_after:
+          anyOf:
+          - {maximum: 100000, minimum: 0, type: integer}
+          - {type: 'null'}
+          default: null
+          description: It is at most this long after it. With `days_before`, 0 unless given.
+        proof:
+          default: numerical
+          description: The least that must back `optimal`.
+          enum: [numerical, exact]
+          type: string
+      title: ReconcileOptions
+      type: object
+    ReconcileRequest:
+      additionalProperties: false
+      description: Find which invoices each payment settles, and whether any others would do.
+      properties:
+        kind: {const: reconcile, type: string}
+        problem:
+          anyOf:
+          - {$ref: '#/components/schemas/LedgerProblem'}
+          - {$ref: '#/components/schemas/ProblemReference'}
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/ReconcileOptions'}
+          - {type: 'null'}
+          default: null
+        limits:
+          $ref: '#/components/schemas/RequestedLimits'
+          default: {seconds: null, memory_mb: null, threads: null, workers: null}
+        labels:
+          default: {}
+          maxProperties: 32
+          patternProperties:
+            ^[^=]+$: {maxLength: 500, type: string}
+          propertyNames: {maxLength: 100, minLength: 1}
+          type: object
+        priority: {default: 0, description: Higher runs first., maximum: 100, minimum: -100, type: integer}
+        webhook:
+          anyOf:
+          - {$ref: '#/components/schemas/Webhook'}
+          - {type: string}
+          - {type: 'null'}
+          default: null
+      required: [kind, problem]
+      title: ReconcileRequest
+      type: object
+    ReconcileResult:
+      description: The artifact `matches.csv` has a row for each item, and for each total that is left.
+      properties:
+        partial: {default: false, description: True while the job may still improve on this answer., type: boolean}
+        stopped_by:
+          anyOf:
+          - enum: [time, memory, size, cancel]
+            type: string
+          - {type: 'null'}
+          default: null
+          description: The limit that ended the work early, if one did.
+        warnings:
+          default: []
+          items: {type: string}
+          type: array
+        status:
+          default: unknown
+          description: '`optimal` if no more totals can be matched, nor with `fewest` fewer items be used.'
+          enum: [optimal, feasible, unknown]
+          type: string
+        objective:
+          anyOf:
+          - {type: integer}
+          - {type: 'null'}
+          default: null
+          description: How many totals are matched.
+        bound:
+          anyOf:
+          - {type: integer}
+          - {type: 'null'}
+          default: null
+          description: No more than so many can be.
+        proof:
+          anyOf:
+          - enum: [certificate, exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+        matches:
+          additionalProperties:
+            items: {type: string}
+            type: array
+          default: {}
+          description: Each matched total's items.
+          type: object
+        unique:
+          additionalProperties:
+            anyOf:
+            - {type: boolean}
+            - {type: 'null'}
+          default: {}
+          description: Whether no other set of items, matched or not, would do for this total. Null if undecided.
+          type: object
+        rivals:
+          additionalProperties:
+            items: {type: string}
+            type: array
+          default: {}
+          description: Another set, for each match that is not unique.
+          type: object
+        figures:
+          additionalProperties: {$ref: '#/components/schemas/MatchFigures'}
+          default: {}
+          type: object
+        unmatched_items:
+          default: []
+          items: {type: string}
+          type: array
+        unmatched_totals:
+          default: []
+          items: {type: string}
+          type: array
+        impossible:
+          default: []
+          description: The unmatched totals that no set of items adds up to.
+          items: {type: string}
+          type: array
+        options:
+          anyOf:
+          - {$ref: '#/components/schemas/ReconcileOptions'}
+          - {type: 'null'}
+          default: null
+          description: Those of the job, which `verify` needs.
+        result_kind:
+          type: string
+          enum: [reconcile]
+          description: The kind of its job.
+      title: ReconcileResult
+      type: object
+      required: [result_kind]
     ReformulateOptions:
       additionalProperties: false
       description: All but `method` belong to the methods that extend a group relaxation.
@@ -4062,19 +4620,22 @@ components:
       oneOf:
       - {$ref: '#/components/schemas/SolveRequest'}
       - {$ref: '#/components/schemas/AllocateRequest'}
+      - {$ref: '#/components/schemas/BalanceRequest'}
       - {$ref: '#/components/schemas/CornerRequest'}
       - {$ref: '#/components/schemas/CutsRequest'}
       - {$ref: '#/components/schemas/IrreduciblesRequest'}
       - {$ref: '#/components/schemas/LiftRequest'}
       - {$ref: '#/components/schemas/ProjectRequest'}
+      - {$ref: '#/components/schemas/ReconcileRequest'}
       - {$ref: '#/components/schemas/ReformulateRequest'}
       - {$ref: '#/components/schemas/ValueFunctionRequest'}
       - {$ref: '#/components/schemas/VerifyRequest'}
       discriminator:
         propertyName: kind
-        mapping: {solve: '#/components/schemas/SolveRequest', allocate: '#/components/schemas/AllocateRequest', corner: '#/components/schemas/CornerRequest',
-          cuts: '#/components/schemas/CutsRequest', irreducibles: '#/components/schemas/IrreduciblesRequest', lift: '#/components/schemas/LiftRequest',
-          project: '#/components/schemas/ProjectRequest', reformulate: '#/components/schemas/ReformulateRequest', value-function: '#/components/schemas/ValueFunctionRequest',
+        mapping: {solve: '#/components/schemas/SolveRequest', allocate: '#/components/schemas/AllocateRequest', balance: '#/components/schemas/BalanceRequest',
+          corner: '#/components/schemas/CornerRequest', cuts: '#/components/schemas/CutsRequest', irreducibles: '#/components/schemas/IrreduciblesRequest',
+          lift: '#/components/schemas/LiftRequest', project: '#/components/schemas/ProjectRequest', reconcile: '#/components/schemas/ReconcileRequest',
+          reformulate: '#/components/schemas/ReformulateRequest', value-function: '#/components/schemas/ValueFunctionRequest',
           verify: '#/components/schemas/VerifyRequest'}
     RequestedLimits:
       additionalProperties: false
@@ -4108,20 +4669,58 @@ components:
       oneOf:
       - {$ref: '#/components/schemas/SolveResult'}
       - {$ref: '#/components/schemas/AllocateResult'}
+      - {$ref: '#/components/schemas/BalanceResult'}
       - {$ref: '#/components/schemas/CornerResult'}
       - {$ref: '#/components/schemas/CutsResult'}
       - {$ref: '#/components/schemas/IrreduciblesResult'}
       - {$ref: '#/components/schemas/LiftResult'}
       - {$ref: '#/components/schemas/ProjectResult'}
+      - {$ref: '#/components/schemas/ReconcileResult'}
       - {$ref: '#/components/schemas/ReformulateResult'}
       - {$ref: '#/components/schemas/ValueFunctionResult'}
       - {$ref: '#/components/schemas/VerifyResult'}
       discriminator:
         propertyName: result_kind
-        mapping: {solve: '#/components/schemas/SolveResult', allocate: '#/components/schemas/AllocateResult', corner: '#/components/schemas/CornerResult',
-          cuts: '#/components/schemas/CutsResult', irreducibles: '#/components/schemas/IrreduciblesResult', lift: '#/components/schemas/LiftResult',
-          project: '#/components/schemas/ProjectResult', reformulate: '#/components/schemas/ReformulateResult', value-function: '#/components/schemas/ValueFunctionResult',
+        mapping: {solve: '#/components/schemas/SolveResult', allocate: '#/components/schemas/AllocateResult', balance: '#/components/schemas/BalanceResult',
+          corner: '#/components/schemas/CornerResult', cuts: '#/components/schemas/CutsResult', irreducibles: '#/components/schemas/IrreduciblesResult',
+          lift: '#/components/schemas/LiftResult', project: '#/components/schemas/ProjectResult', reconcile: '#/components/schemas/ReconcileResult',
+          reformulate: '#/components/schemas/ReformulateResult', value-function: '#/components/schemas/ValueFunctionResult',
           verify: '#/components/schemas/VerifyResult'}
+    RosterEntry:
+      additionalProperties: false
+      properties:
+        name:
+          anyOf:
+          - {maxLength: 1000, minLength: 1, type: string}
+          - {type: 'null'}
+          default: null
+          description: item1, item2, ... unless given.
+        values:
+          additionalProperties:
+            type: [number, string, boolean, 'null']
+          description: 'By column: a number, or text. null or nothing is a missing value.'
+          propertyNames: {maxLength: 1000, minLength: 1}
+          type: object
+      required: [values]
+      title: RosterEntry
+      type: object
+    RosterProblem:
+      additionalProperties: false
+      description: Items, each with a value in each column.
+      properties:
+        items:
+          items: {$ref: '#/components/schemas/RosterEntry'}
+          maxItems: 100000
+          minItems: 2
+          type: array
+        notes:
+          default: []
+          description: Shown as warnings. The CSV reader lists what it left out here.
+          items: {type: string}
+          type: array
+      required: [items]
+      title: RosterProblem
+      type: object
     RoundingCertificate:
       description: No value that this variable or all-integer row can take lies between its two sides.
       properties:
@@ -4747,9 +5346,88 @@ components:
       required: [tabled]
       title: TotalsCertificate
       type: object
+    TradeOutcome:
+      description: The allocation of one symbol and side.
+      properties:
+        status:
+          default: unknown
+          enum: [optimal, feasible, unknown]
+          type: string
+        symbol:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        side:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        objective:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        objective_approx:
+          anyOf:
+          - {type: number}
+          - {type: 'null'}
+          default: null
+        bound:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        gap:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+        proof:
+          anyOf:
+          - enum: [certificate, exact, numerical]
+            type: string
+          - {type: 'null'}
+          default: null
+        method:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        average:
+          anyOf:
+          - {$ref: '#/components/schemas/Number'}
+          - {type: 'null'}
+          default: null
+          description: The average price of all lots.
+        average_decimal:
+          anyOf:
+          - {type: string}
+          - {type: 'null'}
+          default: null
+        accounts:
+          additionalProperties: {$ref: '#/components/schemas/AccountOutcome'}
+          default: {}
+          type: object
+        allocation:
+          anyOf:
+          - additionalProperties:
+              additionalProperties: {$ref: '#/components/schemas/Number'}
+              type: object
+            type: object
+          - {type: 'null'}
+          default: null
+          description: Account to lot to quantity.
+        certificate:
+          anyOf:
+          - {$ref: '#/components/schemas/TotalsCertificate'}
+          - {type: 'null'}
+          default: null
+      title: TradeOutcome
+      type: object
     TradeProblem:
       additionalProperties: false
-      description: Lots bought at different prices, and the accounts that ordered them.
+      description: Lots bought at different prices, and the accounts that ordered them. Each symbol and side is a trade apart.
       properties:
         lots:
           items: {$ref: '#/components/schemas/LotEntry'}
@@ -5230,7 +5908,7 @@ components:
           - {additionalProperties: true, type: object}
           - {type: 'null'}
           default: null
-          description: For `allocate`, the job's options. By default, those that the result states.
+          description: For a kind that takes tables, the job's options. By default, those that the result states.
       required: [result]
       title: VerifyOptions
       type: object
@@ -5246,6 +5924,8 @@ components:
           - {$ref: '#/components/schemas/MatrixProblem'}
           - {$ref: '#/components/schemas/KroneckerProblem'}
           - {$ref: '#/components/schemas/TradeProblem'}
+          - {$ref: '#/components/schemas/LedgerProblem'}
+          - {$ref: '#/components/schemas/RosterProblem'}
           - {$ref: '#/components/schemas/ProblemReference'}
           - {$ref: '#/components/schemas/ChangedProblem'}
         options: {$ref: '#/components/schemas/VerifyOptions'}

@@ -95,7 +95,7 @@ def test_a_float_is_its_shortest_decimal_and_no_figure_outlives_its_solve():
     assert (x.varValue, model.constraints()[0].pi, used.result.conflict) == (None, None, ["most", "least"])
 
 
-@pytest.mark.parametrize(("third", "tolerance"), [(1 / 3, "1e-09"), (0.333333, "1e-06")])
+@pytest.mark.parametrize(("third", "tolerance"), [(1 / 3, "1e-12"), (0.3333333333, "1e-09"), (0.333333, "1e-06")])
 def test_rounded_data_gets_the_least_tolerance_and_a_warning(third, tolerance):
     model = pulp.LpProblem("rounded")
     u = model.add_variable("u", 0)
@@ -107,6 +107,16 @@ def test_rounded_data_gets_the_least_tolerance_and_a_warning(third, tolerance):
     assert caught[0].filename == __file__
     assert u.varValue == pytest.approx(1 / 3, abs=float(tolerance))
     assert model.solve(solver(tolerance=0)) == pulp.LpStatusInfeasible
+
+
+def test_a_feasible_model_gets_a_tolerance_only_on_request():
+    model = pulp.LpProblem("seven", pulp.LpMaximize)
+    x = model.add_variable("x", 0, cat="Integer")
+    model += x
+    model += x <= 0.7 / 0.1
+    for options, most in (({}, 6), ({"exact_first": False}, 7)):
+        model.solve(solver(**options))
+        assert x.varValue == most
 
 
 @pytest.mark.parametrize("unit", [1, 0.5])
@@ -149,6 +159,8 @@ def test_a_start_limits_and_an_unknown_option(server):
     assert x.varValue == 4
     with pytest.raises(pulp.PulpSolverError, match=r"options\.method"):
         model.solve(solver(method="simplex"))
+    model.solve(used := solver(options=["keep_jobs=false"]))
+    assert (used.result.status, server.job(used.result.job_id)["status"]) == ("optimal", 404)
     assert "secret" not in str(solver(key="secret").toDict())
 
 
