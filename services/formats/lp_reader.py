@@ -67,7 +67,7 @@ _HEADINGS = (
 )
 # How alike a word and a heading must be, for the one to be taken for a misspelling of the other.
 _LIKENESS = 0.72
-_BY_GUROBI = "\\ LP format - for model browsing"
+_BY_GUROBI = re.compile(r"\\\s*LP\sformat\s.\sfor\smodel\sbrowsing")
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
 _SCIP_COMMENT = re.compile(r"\\ +\[\w+\] <([^>\n]{1,255})>: ")
 _FLIPPED: dict[Operator, Operator] = {"<=": ">=", ">=": "<=", "=": "="}
@@ -79,8 +79,15 @@ class _JoinedNameError(InputError):
 
 
 def read_lp(text: str) -> Reading:
-    if _BY_GUROBI in text[:2000]:
-        return _LpReader(text, spaced=True).read()
+    if _BY_GUROBI.search(text, 0, 2000):
+        try:
+            return _LpReader(text, spaced=True).read()
+        except (UnsupportedError, TooLargeError):
+            raise
+        except InputError as spaced_error:  # somebody may have added a line without blanks
+            with suppress(InputError):
+                return _LpReader(text, spaced=False).read()
+            raise spaced_error from None
     try:
         return _LpReader(text, spaced=False).read()
     except _JoinedNameError as error:
@@ -484,5 +491,9 @@ class _LpReader(ModelBuilder):
         # A file that has blanks around its other signs may mean one name by New-York.
         for word in self.hyphenated if self.hyphenated and re.search(r"\S [+-] \S", self.text) else ():
             self.doubt("words with a hyphen were read as subtractions (for a name, use _ instead)", word)
+        for name in self.columns if self.spaced else ():
+            parts = [part.lstrip("0123456789.") for part in re.split("[-+]", name)]
+            if parts != [name] and any(parts) and all(not part or part in self.columns for part in parts):
+                self.doubt("words that could be sums were read as names, as Gurobi reads them (add blanks)", name)
         for comment in _SCIP_COMMENT.finditer(self.text):
             self.doubt("constraints that SCIP could only write as comments are not in the model", comment[1])

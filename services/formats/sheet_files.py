@@ -24,7 +24,7 @@ def read_sheets(
     if files.keys() != {"file"} and (not tables or files.keys() != tables.keys()):
         two = " and ".join(map(quoted, tables))
         how = f"send the two files {two}, or one 'file' that holds both" if tables else "send the table as 'file'"
-        raise InputError(how, field="file")
+        raise InputError(f"unexpected files; {how}", field="file")
     sheets = {}
     for position, name in enumerate(name for name in ("file", *tables) if name in files):
         with blaming(name):

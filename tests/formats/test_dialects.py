@@ -64,6 +64,12 @@ def test_a_subtraction_stays_one_and_a_doubtful_one_is_warned_of():
     assert "'New-York'" in read_text("max\n 5 New-York + Boston\nst\n New-York + Boston <= 1\nend").warnings[0]
 
 
+def test_a_line_that_was_added_to_gurobis_file_without_blanks():
+    text = GUROBI + "Maximize\n x + y\nSubject To\n c: {}\nEnd"
+    assert read_text(text.format("x+2y<=3")).problem.constraints[0].terms == {"x": 1, "y": 2}
+    assert "could be sums" in read_text(text.format("x+2y <= 3")).warnings[0]
+
+
 TAIL = "Bounds\n x <= 5\n y <= 6\n 2 <= s <= 8\nBinaries\n z\n"
 LP_WAYS = {
     "gurobi": (
