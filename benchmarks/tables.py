@@ -68,6 +68,8 @@ def reconciling(seed):
         ("50 customers, `tolerance` 0.05", ledger(seed, 50), {**same, "tolerance": "0.05"}),
         ("50 customers, invoices up to 200,000", ledger(seed, 50, 200_000), same),
         ("50 customers, 5 to 20 invoices a payment", ledger(seed, 50, settled=(5, 20)), same),
+        ("20 customers, invoices up to 20,000", ledger(seed, 20, 20_000), same),
+        ("25 customers, invoices up to 100,000", ledger(seed, 25, 100_000, (3, 10)), same),
         ("10 customers", ledger(seed, 10), same),
         ("no customer column", ledger(seed, 1), {}),
     ):

@@ -23,13 +23,15 @@ from services.solve.search import Proof, SolveOptions
 _FIRST_SECONDS, _GROWTH = 0.25, 3
 # A short match is likelier to be the true one, and leaves more to the others. Even when the fewest items were not
 # asked for, the totals share this much work for finding one.
-_SHORTNESS_SECONDS = 2.5
+_SHORTNESS_SECONDS = 2.0
 # Among more items than this, two or three add up to almost any total by chance, and that is not tried.
 _MOST_ITEMS_FOR_SHORTNESS = 400
 # The matches that are still not known to be unique at the end share this much.
-_UNIQUENESS_SECONDS = 10.0
+_UNIQUENESS_SECONDS = 3.0
 # Matches are listed for a total of up to so many items, at first so many of them, and never more than the last.
 _MOST_LISTED_ITEMS, _FIRST_LISTED, _MOST_LISTED = 100, 300, 10_000
+# In the first round the totals take their turns again at most so many times for each of them.
+_REDRAWS = 10
 # A joint model of more cells than this takes too much memory.
 _MOST_CELLS = 200_000
 
@@ -164,10 +166,11 @@ class _Block:
         known = min((match for match in target.found if taken.isdisjoint(match)), key=len, default=None)
         if target.is_listed or (known and (len(known) == target.fewest or not short)):
             return known
-        free = [item for item in target.items if item not in taken]
+        free, before = [item for item in target.items if item not in taken], self.budget.work
         match, settled = (
             self.subsets.find(free, target.low, target.high, short, fewest=True) if short else (None, False)
         )
+        self.subsets.work_on_fewest += self.budget.work - before
         if match and settled and len(free) == len(target.items):
             target.fewest = len(match)
         if not (match or known or settled):
@@ -189,9 +192,15 @@ class _Block:
         for total in (total for total in order if total not in matches):
             target = self.targets[total]
             self.budget.spend(10 + len(target.items) / 5 + len(target.found) / 2 + len(matches) / 5)
-            short = self.shortness * (len(target.items) <= _MOST_ITEMS_FOR_SHORTNESS)
+            has_time = shuffle or self.subsets.work_on_fewest < _SHORTNESS_SECONDS * WORK_PER_SECOND
+            short = self.shortness * (has_time and len(target.items) <= _MOST_ITEMS_FOR_SHORTNESS)
             short = seconds if self.fewest and (shuffle or len(self.targets) == 1) else short
-            if match := self._find(target, taken, seconds, short=short):
+            known = sorted((match for match in target.found if taken.isdisjoint(match)), key=len) if shuffle else []
+            if known and not self.fewest:
+                match: Match | None = known[int(len(known) * self.random.random() ** 2)]
+            else:
+                match = self._find(target, taken, seconds, short=short)
+            if match:
                 matches[total] = match
                 taken |= match
                 self._offer(matches)
@@ -212,19 +221,40 @@ class _Block:
                 self._find(target, set(), seconds, short=seconds * self.fewest)
             if target.is_listed and target.found:
                 target.fewest = min(map(len, target.found))
+        if len(self.possible) > 1 and not self.is_closed:
+            self._redraw(seconds)
+        if len(self.possible) > 1 and not self.is_closed:
+            if len(self.matches) == len(self.possible) and self._settle_fewest(seconds):
+                return
+            self._list_and_pack(seconds)
+        self.listed = min(self.listed * _GROWTH, _MOST_LISTED)
+
+    def _redraw(self, seconds: float) -> None:
         end = self.budget.work + seconds * WORK_PER_SECOND * len(self.targets) / 2
-        for _ in range(len(self.targets) * round(seconds / _FIRST_SECONDS)):
+        for _ in range(_REDRAWS * len(self.targets) * round(seconds / _FIRST_SECONDS)):
             if self.is_closed or self.budget.work > end:
                 break
             self.take_turns(seconds, shuffle=True)
-        if self.is_closed or len(self.possible) < 2:
-            return
+
+    def _settle_fewest(self, seconds: float) -> bool:
+        """With all matched, a better choice has no match that is as much too long as the present ones are together."""
+        targets = self.possible.values()
+        excess = sum(map(len, self.matches.values())) - sum(target.fewest for target in targets)
+        for target in targets:
+            most = target.fewest + excess - 1
+            if not (target.is_listed or self.subsets.list_more(target, self.listed, seconds, most)):
+                return False
+        self._solve_together(list(self.possible), seconds, is_whole=True)
+        return True
+
+    def _list_and_pack(self, seconds: float) -> None:
         for target in self.possible.values():
             if not target.is_listed and len(target.items) <= _MOST_LISTED_ITEMS and len(target.found) < self.listed:
-                self.subsets.list_more(target, self.listed, seconds)
-        self.listed = min(self.listed * _GROWTH, _MOST_LISTED)
+                target.is_listed = self.subsets.list_more(target, self.listed, seconds)
         listed = [total for total, target in self.possible.items() if target.is_listed]
         if len(listed) < len(self.possible):
+            self._redraw(seconds)
+        if len(listed) < len(self.possible) and not self.is_closed:
             self._solve_together(list(self.possible), seconds, is_whole=False)
         if not self.is_closed:
             self._solve_together(listed, seconds, is_whole=True)

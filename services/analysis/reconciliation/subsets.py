@@ -14,10 +14,13 @@ from services.solve.search import Search, SolveOptions
 BINARY = Variable(True, ZERO, ONE)
 Match = frozenset[int]
 
-# Up to this much work, dynamic programming has ended before the portfolio of methods has begun.
-_DIRECT_WORK = 50_000
+# Up to this much work, dynamic programming has ended before the portfolio of methods has begun. Among many
+# items the portfolio is slower, and dynamic programming may take this share of what a search is allowed.
+_DIRECT_WORK, _DIRECT_SHARE = 50_000, 0.6
+# For the fewest items it needs about so many bitsets in place of one.
+_BITSETS_FOR_FEWEST = 5
 # Among many items, sums abound, and a sample of so many usually holds one. It is far quicker to search.
-_SAMPLE = 60
+_MANY_ITEMS, _SAMPLE = 64, 48
 # Each item of the sample is at most one of so many equal parts of the total. Larger ones combine in too few ways.
 _PARTS = 3
 
@@ -57,6 +60,7 @@ class Subsets:
     def __init__(self, amounts: Sequence[int], budget: Budget) -> None:
         self.amounts, self.budget = amounts, budget
         self.is_numerical = False
+        self.work_on_fewest = 0.0
 
     def _model(self, items: Sequence[int], low: int, high: int) -> Problem:
         self.budget.spend(20 + 3 * len(items))
@@ -77,15 +81,15 @@ class Subsets:
         items = [item for item in items if self.amounts[item]]
         if len(items) < 2:
             return None, True
-        if not fewest and len(items) > 2 * _SAMPLE:
-            sign, size = 1 if low + high > 0 else -1, max(high, -low)
-            alike = [item for item in items if 0 < _PARTS * sign * self.amounts[item] <= size]
-            if match := self.find(alike[:: len(alike) // _SAMPLE or 1][: 2 * _SAMPLE], low, high, seconds / 2)[0]:
-                return match, True
+        if not fewest and len(items) > _MANY_ITEMS and (match := self._in_sample(items, low, high, seconds / 2)):
+            return match, True
         model = self._model(items, low, high)
         model = replace(model, objective=dict.fromkeys(model.variables, ONE)) if fewest else model
-        if (knapsack := as_knapsack(model)) is not None and least_work(knapsack) <= max(
-            _DIRECT_WORK, fewest * seconds * WORK_PER_SECOND / 20
+        work = seconds * WORK_PER_SECOND
+        allowed = max(_DIRECT_WORK, work * _DIRECT_SHARE * (len(items) > _MANY_ITEMS))
+        knapsack = as_knapsack(model)
+        if knapsack is not None and least_work(knapsack) <= (
+            max(work, allowed) / _BITSETS_FOR_FEWEST if fewest else allowed
         ):
             search, verdict = Search.of(model, self.budget), None
             with self.budget.attempt(seconds):
@@ -96,12 +100,20 @@ class Subsets:
         self.is_numerical |= answer.proof == "numerical" and (fewest or answer.solution is None)
         return _chosen(answer.solution), answer.proof is not None
 
-    def list_more(self, target: Target, count: int, seconds: float) -> None:
+    def _in_sample(self, items: Sequence[int], low: int, high: int, seconds: float) -> Match | None:
+        sign, size = 1 if low + high > 0 else -1, max(high, -low)
+        alike = [item for item in items if 0 < _PARTS * sign * self.amounts[item] <= size]
+        sample = {alike[place * len(alike) // _SAMPLE] for place in range(_SAMPLE) if alike}
+        return self.find(sorted(sample), low, high, seconds)[0]
+
+    def list_more(self, target: Target, count: int, seconds: float, most_items: int | None = None) -> bool:
+        """Add up to `count` matches to those found. Return whether that is all there are, of at most so many items."""
         model = self._model(target.items, target.low, target.high)
+        if most_items is not None:
+            model = model.with_rows(Constraint("few", dict.fromkeys(model.variables, ONE), "<=", Fraction(most_items)))
         answer = solve_within(model, SolveOptions(solutions=count, certify=False), self.budget, seconds)
         target.found |= {match: None for point in answer.solutions or () if (match := _chosen(point))}
-        if answer.complete and answer.more is False and answer.proof in ("exact", "certificate"):
-            target.is_listed = True
+        return bool(answer.complete) and answer.more is False and answer.proof in ("exact", "certificate")
 
     def find_rival(self, target: Target, taken: Collection[int], seconds: float) -> None:
         """Find a second match, or show that there is none. One that leaves the `taken` items alone is tried first.
