@@ -508,7 +508,10 @@ paths:
                   type: string
                   enum: [solve, allocate, balance, corner, cuts, irreducibles, lift, project, reconcile, reformulate, value-function,
                     verify]
-                request: {type: string, description: The JSON request without its problem.}
+                request:
+                  type: string
+                  description: The JSON request without its problem.
+                  examples: ['{}']
                 lots: {type: string, format: binary}
                 accounts: {type: string, format: binary}
                 items: {type: string, format: binary}
@@ -1002,6 +1005,12 @@ paths:
     post:
       operationId: inspectProblem
       summary: Read a model without running it
+      parameters:
+      - name: names
+        in: query
+        required: false
+        description: How many variables and rows to name.
+        schema: {type: integer, minimum: 0, default: 200}
       requestBody:
         required: true
         description: Any of these may be gzipped.
@@ -1028,6 +1037,35 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Inspection'}
+        '400': {$ref: '#/components/responses/Error400'}
+        '401': {$ref: '#/components/responses/Error401'}
+        '403': {$ref: '#/components/responses/Error403'}
+        '408': {$ref: '#/components/responses/Error408'}
+        '413': {$ref: '#/components/responses/Error413'}
+        '415': {$ref: '#/components/responses/Error415'}
+        '422': {$ref: '#/components/responses/Error422'}
+        '429': {$ref: '#/components/responses/Error429'}
+        '503': {$ref: '#/components/responses/Error503'}
+  /v1/tables/inspect:
+    post:
+      operationId: inspectTable
+      summary: Show the headings and first rows of a CSV file or workbook
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file: {type: string, format: binary}
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        '200':
+          description: Each table in it.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/TablePreview'}
         '400': {$ref: '#/components/responses/Error400'}
         '401': {$ref: '#/components/responses/Error401'}
         '403': {$ref: '#/components/responses/Error403'}
@@ -2781,11 +2819,11 @@ components:
           - {type: 'null'}
           description: Null if the model is too large to presolve at once.
         variable_names:
-          description: The first 200.
+          description: The first 200, or as many as `names` asks for.
           items: {type: string}
           type: array
         row_names:
-          description: The first 200.
+          description: Likewise.
           items: {type: string}
           type: array
         warnings:
@@ -3016,6 +3054,7 @@ components:
           description: What was noticed when the request was read.
           items: {type: string}
           type: array
+        headline: {description: 'The answer so far, and what became of the job, in plain words.', type: string}
         progress: {additionalProperties: true, description: 'The engine''s latest figures, all approximate.', type: object}
         shares: {$ref: '#/components/schemas/Shares'}
         summary: {additionalProperties: true, description: 'The result''s status, objective, proof and method, where it has
@@ -3032,7 +3071,7 @@ components:
           - {$ref: '#/components/schemas/WebhookState'}
           - {type: 'null'}
       required: [id, kind, state, created_at, started_at, finished_at, expires_at, attempt, priority, limits, labels, batch,
-        warnings, progress, shares, summary, error, artifacts, webhook]
+        warnings, headline, progress, shares, summary, error, artifacts, webhook]
       title: Job
       type: object
     JobError:
@@ -3080,7 +3119,13 @@ components:
         examples:
           items: {$ref: '#/components/schemas/KindExample'}
           type: array
-      required: [kind, summary, options, result, examples]
+        tables:
+          additionalProperties:
+            items: {type: string}
+            type: array
+          description: The spreadsheets that it takes, with the roles of their columns.
+          type: object
+      required: [kind, summary, options, result, examples, tables]
       title: Kind
       type: object
     KindExample:
@@ -4921,6 +4966,21 @@ components:
       required: [running, done]
       title: Shares
       type: object
+    SheetPreview:
+      properties:
+        title: {description: Empty for a CSV file., type: string}
+        headings:
+          items: {type: string}
+          type: array
+        rows: {description: How many follow the header., type: integer}
+        first_rows:
+          items:
+            items: {type: string}
+            type: array
+          type: array
+      required: [title, headings, rows, first_rows]
+      title: SheetPreview
+      type: object
     SolveOptions:
       additionalProperties: false
       properties:
@@ -5319,6 +5379,15 @@ components:
           type: integer
       required: [variable]
       title: SwitchEntry
+      type: object
+    TablePreview:
+      properties:
+        sheets:
+          description: Those that hold a table.
+          items: {$ref: '#/components/schemas/SheetPreview'}
+          type: array
+      required: [sheets]
+      title: TablePreview
       type: object
     TextProblem:
       additionalProperties: false

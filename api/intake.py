@@ -5,11 +5,13 @@ Each task turns an upload into byte strings, so it can run in any process.
 
 import json
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from itertools import islice
 
 from api.floats import in_floats
+from api.preview import preview
 from api.table import Table
 from services.contracts.changes import read_changed
 from services.contracts.problem_upload import assemble_problem
@@ -29,7 +31,7 @@ from services.structure.delicacy import delicacy
 from services.structure.inspection import inspect_presolved
 from services.structure.summary import describe
 
-_NAMES_SHOWN = 200
+DEFAULT_NAMES = 200
 
 
 class HeavyWorkError(Exception):
@@ -112,7 +114,7 @@ def _inspection(upload: Upload, intake: Intake) -> list[bytes]:
     if not isinstance(document, dict) or "problem" not in document:
         raise InputError("is required", field="problem")
     reading = read_changed(intake.readings.in_full(document["problem"]))
-    problem = without_conditions(reading.problem)
+    problem, names = without_conditions(reading.problem), min(int(dict(upload.fields)["names"]), sys.maxsize)
     found = inspect_presolved(problem)
     inspection = Inspection(
         **asdict(describe(problem)),
@@ -124,11 +126,17 @@ def _inspection(upload: Upload, intake: Intake) -> list[bytes]:
         badly_scaled=bool(delicacy(problem) if found is None else found.delicacy),
         narrow_rows=0 if found is None else found.narrow_rows,
         presolve=None if found is None else PresolveReport(**asdict(found)),
-        variable_names=list(islice(problem.variables, _NAMES_SHOWN)),
-        row_names=[row.name for row in problem.constraints[:_NAMES_SHOWN]],
+        variable_names=list(islice(problem.variables, names)),
+        row_names=[row.name for row in problem.constraints[:names]],
         warnings=reading.warnings,
     )
     return [inspection.model_dump_json().encode()]
+
+
+def _preview(upload: Upload, _intake: Intake) -> list[bytes]:
+    if upload.files.keys() != {"file"}:
+        raise InputError("send one table, as 'file' or as the whole body", field="file")
+    return [preview(upload.files["file"]).model_dump_json().encode()]
 
 
 # The upload of these is a stored result.
@@ -138,6 +146,7 @@ TASKS: dict[str, Callable[[Upload, Intake], list[bytes]]] = {
     "batch": _batch,
     "problem": _problem,
     "inspection": _inspection,
+    "preview": _preview,
     **RESULT_TASKS,
     "table": _table,
 }

@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from api.body import DEFAULT_PAGE, LARGEST_PAGE
+from api.intake import DEFAULT_NAMES
 from api.replies import MAX_WAIT_SECONDS
 from api.schemas import component_schemas, reference
 from services.contracts.contract import contracts
@@ -79,7 +80,8 @@ def _submitting() -> dict[str, Any]:
     kind = {"type": "string", "enum": list(contracts())}
     once = _parameter("Idempotency-Key", "header", "A repeat with this key gets the same id and stores nothing.")
     location = {"headers": {"Location": {"description": "Where to poll.", "schema": _TEXT}}}
-    request = {"type": "string", "description": "The JSON request without its problem."}
+    request = {"type": "string", "description": "The JSON request without its problem.", "examples": ["{}"]}
+    names = {"type": "integer", "minimum": 0, "default": DEFAULT_NAMES}
     tables = dict.fromkeys(("lots", "accounts", "items", "totals"), _FILE)
     return {
         "job": _operation(
@@ -124,9 +126,23 @@ def _submitting() -> dict[str, Any]:
             "Read a model without running it",
             {200: _json("Its sizes, structure and warnings.", "Inspection")},
             _OF_UPLOADS,
+            parameters=[_parameter("names", "query", "How many variables and rows to name.", names)],
             requestBody=_upload(
                 {"anyOf": [reference("Problem"), reference("Request")]}, {"model": {"value": first["problem"]}}
             ),
+        ),
+        "preview": _operation(
+            "inspectTable",
+            "Show the headings and first rows of a CSV file or workbook",
+            {200: _json("Each table in it.", "TablePreview")},
+            _OF_UPLOADS,
+            requestBody={
+                "required": True,
+                "content": {
+                    "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+                    "application/octet-stream": {"schema": _FILE},
+                },
+            },
         ),
     }
 
@@ -270,6 +286,7 @@ def _paths() -> dict[str, Any]:
         "/v1/batches/{id}/results": {"get": _batch_results(batch)},
         **_stored_problems(submitting["problem"]),
         "/v1/problems/inspect": {"post": submitting["inspection"]},
+        "/v1/tables/inspect": {"post": submitting["preview"]},
         "/v1/kinds": plain(
             "listKinds", "The job kinds, with their options and examples", _json("The kinds.", "KindList")
         ),

@@ -22,6 +22,7 @@ _REPLIES: tuple[type[BaseModel], ...] = (
     replies.StoredProblemList,
     replies.Stats,
     replies.Inspection,
+    replies.TablePreview,
     replies.KindList,
     replies.Health,
     replies.ProblemDetails,

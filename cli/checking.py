@@ -6,6 +6,7 @@ from cli.files import read_problem_files, read_result
 from cli.http import Remote, job_path
 from cli.local import run_here
 from cli.output import show_result
+from services.contracts.headline import headline
 from services.contracts.kinds.verify import stated_options
 from services.contracts.upload import Upload, assemble
 from services.formats.json_text import dumps, loads
@@ -32,4 +33,4 @@ def verify(options: Namespace) -> int:
         asked["options"] = request.get("options") or {}
     limits = {"seconds": options.seconds}
     _, answer = run_here({"kind": "verify", "problem": request.get("problem"), "options": asked, "limits": limits})
-    return show_result("verify", answer.result, dict, options)
+    return show_result("verify", headline("succeeded", answer.summary), answer.result, dict, options)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from cli.exits import CommandError
 from cli.http import Remote
-from cli.readable import headline
 from services.contracts.contract import contracts
 
 _PATIENCE_SECONDS = 180
@@ -26,7 +25,7 @@ def run_demo(url: str, key: str | None, stopping: Callable[[], bool]) -> None:
                     if stopping() or time.monotonic() > deadline:
                         return
                     job = remote.call("GET", f"/v1/jobs/{job['id']}", params={"wait": 0.5}).json()
-                answer = headline(kind, job["result"]) if "result" in job else job["state"]
+                answer = job["headline"]
             except CommandError as error:
                 answer = str(error)
             print(f"  {kind}: {example.title}\n    {answer}", flush=True)

@@ -9,6 +9,7 @@ from cli.exits import FAILED, INTERRUPTED, CommandError
 from cli.files import upload_from
 from cli.output import show_result
 from cli.progress_bar import ProgressBar
+from services.contracts.headline import headline
 from services.contracts.replies import Limits
 from services.contracts.upload import assemble
 from services.jobs.admission import admit
@@ -22,7 +23,7 @@ from workers.solver_process import Order, SolverProcess
 
 def run(options: Namespace) -> int:
     kind, answer = run_here(assemble(upload_from(options)))
-    code = show_result(kind, answer.result, lambda: answer.artifacts, options)
+    code = show_result(kind, headline("succeeded", answer.summary), answer.result, lambda: answer.artifacts, options)
     return INTERRUPTED if answer.summary.get("stopped_by") == "cancel" else code
 
 

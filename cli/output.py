@@ -14,13 +14,15 @@ from cli.text import printable
 from services.formats.solution_writer import files_of_result
 
 
-def show_result(kind: str, text: bytes, artifacts: Callable[[], Mapping[str, bytes]], options: Namespace) -> int:
+def show_result(
+    kind: str, headline: str, text: bytes, artifacts: Callable[[], Mapping[str, bytes]], options: Namespace
+) -> int:
     """Print first, so that a file that cannot be written does not cost the answer."""
     result = json.loads(text)
     if options.json:
         sys.stdout.buffer.write(text + b"\n")
     else:
-        print("\n".join(printable(line) for line in describe(kind, result)))
+        print("\n".join(printable(line) for line in describe(kind, headline, result)))
     solution = (
         solution_file(result["solution"], result.get("objective")) if result.get("solution") is not None else None
     )

@@ -6,15 +6,18 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from cli.text import printable
+from services.formats.for_people import rounded
 
 _CELLS = 20
+_NOT_SHOWN = ("elapsed", "seconds_by_method")
 _CLEAR = "\r\x1b[K"
 
 
 def figures(progress: Mapping[str, Any]) -> str:
-    shown = {name: value for name, value in progress.items() if value is not None and name != "elapsed"}
+    shown = {name: value for name, value in progress.items() if value is not None and name not in _NOT_SHOWN}
     return ", ".join(
-        f"{name} {value:.6g}" if isinstance(value, float) else f"{name} {value}" for name, value in shown.items()
+        f"{name} {rounded(value, 6)}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in shown.items()
     )
 
 

@@ -3,44 +3,31 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from cli.text import counted, decimal, first_lines, inequality, listed, number, summed, table, values
+from cli.text import first_lines, inequality, listed, number, summed, table, values
+from services.formats.for_people import counted, rounded, signed
 
 Result = Mapping[str, Any]
 
 _MOST_MEMBERS_SHOWN = 60
-_PROOFS = {
-    "certificate": "proved, with a certificate",
-    "exact": "proved by an exact search",
-    "numerical": "by a floating-point search",
-}
 
 
-def headline(kind: str, result: Result) -> str:
-    return next(describe(kind, result))
-
-
-def describe(kind: str, result: Result) -> Iterator[str]:
+def describe(kind: str, headline: str, result: Result) -> Iterator[str]:
+    """The first line is terse, for scripts. The `headline` is the job's own."""
+    yield _status(kind, result)
+    yield headline
     yield from _DESCRIBERS[kind](result)
-    if result["partial"]:
-        yield "This is the best answer so far."
-    if result["stopped_by"]:
-        yield (
-            "The job was cancelled."
-            if result["stopped_by"] == "cancel"
-            else f"Stopped by the {result['stopped_by']} limit."
-        )
     yield from (f"warning: {warning}" for warning in result["warnings"])
 
 
-def _verdict(result: Result) -> str:
+def _status(kind: str, result: Result) -> str:
+    if kind == "verify":
+        return f"{result['status']}: {len(result['wrong'])} of {counted(len(result['checked']), 'checked claim')} wrong"
     parts = [result["status"]]
     if result.get("objective") is not None:
         parts.append(f"objective {number(result['objective'])}")
     if result["status"] != "optimal" and result.get("bound") is not None:
         parts.append(f"bound {number(result['bound'])}")
-    if result.get("solutions") is not None:
-        parts.append(f"{'all ' if result['complete'] else ''}{len(result['solutions'])} solutions")
-    return ", ".join(parts) + (f" ({_PROOFS[result['proof']]})" if result.get("proof") else "")
+    return ", ".join(parts) + (f" (proof: {result['proof']})" if result.get("proof") else "")
 
 
 def _solution(result: Result) -> Iterator[str]:
@@ -50,13 +37,8 @@ def _solution(result: Result) -> Iterator[str]:
 
 
 def _solve(result: Result) -> Iterator[str]:
-    yield _verdict(result)
     if result["method"]:
         yield f"method {result['method']}" + (f": {result['reason']}" if result["reason"] else "")
-    if result.get("count") is not None:
-        yield f"{result['count']} optimal solution{'s' * (result['count'] != 1)}"
-    if result.get("more"):
-        yield "There are more solutions than these."
     yield from _why_infeasible(result)
     if text := (result["certificate"] or {}).get("text"):
         yield text
@@ -85,32 +67,22 @@ def _why_infeasible(result: Result) -> Iterator[str]:
 
 def _reformulate(result: Result) -> Iterator[str]:
     if result["problem"] is None:
-        yield _verdict(result)
         yield from filter(None, [(result["certificate"] or {}).get("text")])
     else:
-        sizes = f"{len(result['problem']['variables'])} variables and {len(result['problem']['constraints'])} rows"
-        yield f"reformulated by method {result['method']} into {sizes}"
         if result["rounds"]:
-            rounds = [[entry[name] for name in ("round", "columns", "bound_approx")] for entry in result["rounds"]]
+            rounds = [[entry["round"], entry["columns"], number(entry["bound"])] for entry in result["rounds"]]
             yield from table(["round", "columns", "bound"], rounds)
         yield "--out DIR writes model.lp, model.mps, and result.json, which 'sublattice map-back' takes."
 
 
-def _allocate_headline(result: Result) -> str:
-    return _verdict(result) + (f", for {len(result['trades'])} symbols and sides" if result.get("trades") else "")
-
-
 def _allocate(result: Result) -> Iterator[str]:
-    yield _allocate_headline(result)
     for trade in result.get("trades") or [result] * (result["allocation"] is not None):
         title = " ".join(filter(None, (trade.get("symbol"), trade.get("side"))))
-        yield f"The overall average price{f' of {title}' * bool(title)} is {trade['average_decimal']}."
+        yield f"The overall average price{f' of {title}' * bool(title)} is {number(trade['average'])}."
         rows = [
             [
                 name,
-                entry["quantity"],
-                entry["average_decimal"],
-                entry["deviation_decimal"],
+                *(number(entry[field]) for field in ("quantity", "average", "deviation")),
                 values(trade["allocation"][name]),
             ]
             for name, entry in trade["accounts"].items()
@@ -118,22 +90,10 @@ def _allocate(result: Result) -> Iterator[str]:
         yield from table(["account", "quantity", "average", "deviation", "lots"], rows)
 
 
-def _reconcile_headline(result: Result) -> str:
-    if result["objective"] is None:
-        return str(result["status"])
-    totals, unique = len(result["matches"]) + len(result["unmatched_totals"]), sum(map(bool, result["unique"].values()))
-    rest = f" ({_PROOFS[result['proof']]})" if result["proof"] else f"; at most {result['bound']} can be matched"
-    return (
-        f"{result['status']}, {result['objective']} of {counted(totals, 'total')} "
-        f"matched, {unique} of them in only one way{rest}"
-    )
-
-
 def _reconcile(result: Result) -> Iterator[str]:
-    yield _reconcile_headline(result)
     words, rows = {True: "yes", False: "no", None: "undecided"}, []
     for name, items in result["matches"].items():
-        amount, difference = (decimal(result["figures"][name][field]) for field in ("amount", "difference"))
+        amount, difference = (number(result["figures"][name][field]) for field in ("amount", "difference"))
         rival = summed(result["rivals"][name]) if name in result["rivals"] else ""
         rows.append(
             [
@@ -154,18 +114,7 @@ def _reconcile(result: Result) -> Iterator[str]:
         yield from [f"{title}: {listed(names)}"] * bool(names)
 
 
-def _balance_headline(result: Result) -> str:
-    if result["objective"] is None:
-        return str(result["status"])
-    figures = (
-        f"imbalance {decimal(result['objective'], 3)}, against "
-        f"{result['random_objective_approx']:.3g} for a random split"
-    )
-    return f"{result['status']}, {figures}" + (f" ({_PROOFS[result['proof']]})" if result["proof"] else "")
-
-
 def _balance(result: Result) -> Iterator[str]:
-    yield _balance_headline(result)
     if not result["groups"]:
         return
     levels = [(column, level) for column, counts in result["groups"][0]["counts"].items() for level in counts]
@@ -173,7 +122,7 @@ def _balance(result: Result) -> Iterator[str]:
         [
             position,
             group["size"],
-            *(decimal(mean, 7) for mean in group["means"].values()),
+            *(rounded(mean, 7) for mean in group["means"].values()),
             *(group["counts"][column][level] for column, level in levels),
         ]
         for position, group in enumerate(result["groups"], 1)
@@ -189,10 +138,6 @@ def _balance(result: Result) -> Iterator[str]:
 
 
 def _project(result: Result) -> Iterator[str]:
-    pieces = "" if result["pieces"] is None else f", {counted(len(result['pieces']), 'piece')}"
-    missing = "" if result["largest_missing"] is None else f"; the largest missing value is {result['largest_missing']}"
-    count = "" if result.get("count") is None else f"; it has {result['count']} points"
-    yield result["status"] + pieces + missing + count
     yield from first_lines(result["text"])
     if vertices := result.get("vertices"):
         yield from table(result["keep"], [[number(value) for value in vertex.values()] for vertex in vertices])
@@ -205,22 +150,26 @@ def _project(result: Result) -> Iterator[str]:
 
 
 def _value_function(result: Result) -> Iterator[str]:
-    yield _verdict(result)
     summary = []
     for name, row in result["rows"].items():
         step = row["next_improvement"]
-        improvement = (
-            f"{step['gain']} at a change of {step['change']}" if step else "none" if row["summarised"] else None
-        )
-        free = "any amount" if row["tightens_freely"] else row["free_tightening"]
-        prices = [row["endings"][way] if price is None else price for way, price in row["eventual_prices"].items()]
+        improvement = "none" if row["summarised"] else None
+        if step:
+            improvement = f"{number(step['gain'])} at {signed(step['change'])}"
+        if improvement and row.get("on_grid", True):
+            improvement += f" (in steps of {number(row.get('step') or result['step'])})"
+        free = "any amount" if row["tightens_freely"] else number(row["free_tightening"])
+        prices = [
+            row["endings"][way] if price is None else number(price) for way, price in row["eventual_prices"].items()
+        ]
         summary.append([name, free, improvement, number(row["lp_dual"]), *prices])
     if summary:
         yield from table(["row", "free tightening", "next improvement", "LP dual", "eventually up", "down"], summary)
     if len(summary) == 1:
         (row,) = result["rows"].values()
         steps = [
-            [step["from"], step["to"], number(step["value"]), step["slope"], step["status"]] for step in row["steps"]
+            [*(number(step[field]) for field in ("from", "to", "value", "slope")), step["status"]]
+            for step in row["steps"]
         ]
         yield from table(["from", "to", "optimum", "slope", "status"], steps)
     if costs := result.get("costs"):
@@ -242,24 +191,14 @@ def _value_function(result: Result) -> Iterator[str]:
 
 
 def _corner(result: Result) -> Iterator[str]:
-    yield _verdict(result)
     if result["group"]:
         yield f"The group has order {result['group']['order']}, and the LP bound is {number(result['lp_bound'])}."
-    if result["solution"]:
-        yield (
-            "The point solves the model." if result["solves_original"] else "The point only gives a bound on the model."
-        )
     yield from _solution(result)
     yield from first_lines(result["formula"]["text"] if result["formula"] else "")
+    yield from first_lines("\n".join(f"facet: {inequality(one['constraint'])}" for one in result.get("facets") or ()))
 
 
 def _cuts(result: Result) -> Iterator[str]:
-    bounds = (
-        ""
-        if result["bound"] is None
-        else f"; the bound moves from {number(result['lp_bound'])} to {number(result['bound'])}"
-    )
-    yield f"{result['status']}, {counted(len(result['cuts']), 'cut')}{bounds}"
     if result["cuts"]:
         yield from table(
             ["cut", "family", ""], [[cut["name"], cut["family"], inequality(cut)] for cut in result["cuts"]]
@@ -270,14 +209,11 @@ def _cuts(result: Result) -> Iterator[str]:
 
 def _lift(result: Result) -> Iterator[str]:
     rows = [[inequality(row), {True: "yes", False: "no"}.get(row["facet"])] for row in result["inequalities"]]
-    yield f"lifted to {rows[0][0]}" if len(rows) == 1 else f"lifted in {len(rows)} ways" if rows else _verdict(result)
     yield from table(["inequality", "facet"], rows) if rows else ()
     yield from (f"shown by the point {values(point, zeros=True)}" for point in result["points"])
 
 
 def _irreducibles(result: Result) -> Iterator[str]:
-    counts = ", ".join(f"{count} {name}" for name, count in (result["counts"] or {}).items())
-    yield counts or result["status"]
     for name in ("inhomogeneous", "homogeneous", "free"):
         if result[name]:
             yield f"{name}:"
@@ -285,7 +221,6 @@ def _irreducibles(result: Result) -> Iterator[str]:
 
 
 def _verify(result: Result) -> Iterator[str]:
-    yield f"{result['status']}: {len(result['wrong'])} of {counted(len(result['checked']), 'checked claim')} wrong"
     yield from first_lines("\n".join(f"wrong: {fault}" for fault in result["wrong"]))
     yield from first_lines("\n".join(f"not checked: {claim}" for claim in result["not_checked"]))
     yield from first_lines("" if result["wrong"] else "\n".join(f"checked: {claim}" for claim in result["checked"]))

@@ -11,6 +11,7 @@ from cli.http import Remote, job_path
 from cli.output import show_result
 from cli.progress_bar import ProgressBar, figures
 from cli.text import printable, table
+from services.contracts.headline import headline
 
 _POLL_SECONDS = 0.5
 
@@ -51,7 +52,8 @@ def _show(remote: Remote, job: dict[str, Any], options: Namespace) -> int:
     def artifacts() -> dict[str, bytes]:
         return {name: remote.call("GET", f"{path}/artifacts/{name}").content for name in job["artifacts"]}
 
-    code = show_result(job["kind"], remote.call("GET", f"{path}/result").content.strip(), artifacts, options)
+    text = remote.call("GET", f"{path}/result").content.strip()
+    code = show_result(job["kind"], _headline(job), text, artifacts, options)
     return code if job["state"] == "succeeded" else NO_RESULT
 
 
@@ -91,5 +93,10 @@ def jobs(options: Namespace) -> int:
 def _news(job: dict[str, Any]) -> str:
     if job["error"]:
         return str(job["error"]["message"])
-    shown = {name: value for name, value in job["summary"].items() if name != "objective_approx"}
-    return figures(job["progress"] if job["finished_at"] is None else shown)
+    running = figures(job["progress"]) if job["state"] == "running" else ""
+    return f"{_headline(job)} {running}".strip()
+
+
+def _headline(job: dict[str, Any]) -> str:
+    """A server of the first release writes none."""
+    return str(job.get("headline") or headline(job["state"], job["summary"], was_started=job["attempt"] > 0))

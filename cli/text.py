@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from services.model.numbers import approximate
+from services.formats.for_people import readable
+from services.model.numbers import non_decimal_factor
 
 _ROWS_SHOWN = 40
 _TERMS_SHOWN = 10
@@ -37,34 +38,30 @@ def listed(names: Sequence[str]) -> str:
 
 
 def number(value: Any) -> str:
-    if isinstance(value, str) and "/" in value and (near := approximate(Fraction(value))) is not None:
-        return f"{value} ({near:.10g})" if len(value) < 30 else f"about {near:.10g}"
-    return "-" if value is None else str(value)
-
-
-def decimal(value: Any, digits: int = 15) -> str:
-    near = approximate(Fraction(value))
-    return str(value) if near is None else f"{near:.{digits}g}"
+    return "-" if value is None else readable(value)
 
 
 def summed(names: Sequence[str]) -> str:
     return " + ".join(names[:_TERMS_SHOWN]) + f" + {len(names) - _TERMS_SHOWN} more" * (len(names) > _TERMS_SHOWN)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+def _compact(value: Any) -> str:
+    """Exact and in one word, for a place among other numbers."""
+    return readable(value) if non_decimal_factor(Fraction(value)) == 1 else str(value)
 
 
 def values(point: Mapping[str, Any], *, zeros: bool = False) -> str:
-    return ", ".join(f"{name}={value}" for name, value in point.items() if value or zeros) or "all zero"
+    return ", ".join(f"{name}={_compact(value)}" for name, value in point.items() if value or zeros) or "all zero"
 
 
 def inequality(row: Mapping[str, Any]) -> str:
     """
     >>> inequality({"terms": {"x": -1, "y": "-3/2", "z": 1}, "op": "<=", "rhs": 4})
-    '-x - 3/2 y + z <= 4'
+    '-x - 1.5 y + z <= 4'
     """
-    terms = [{1: name, -1: f"-{name}"}.get(factor, f"{factor} {name}") for name, factor in row["terms"].items()]
+    terms = [
+        {1: name, -1: f"-{name}"}.get(factor, f"{_compact(factor)} {name}") for name, factor in row["terms"].items()
+    ]
     if len(terms) > _TERMS_SHOWN:
         terms[_TERMS_SHOWN:] = [f"({len(terms) - _TERMS_SHOWN} more)"]
-    return f"{' + '.join(terms).replace('+ -', '- ') or 0} {row['op']} {row['rhs']}"
+    return f"{' + '.join(terms).replace('+ -', '- ') or 0} {row['op']} {_compact(row['rhs'])}"

@@ -15,7 +15,8 @@ from typing import Any
 from services.contracts.base import Result
 from services.contracts.changes import read_changed
 from services.contracts.kinds.solve import SolveResult
-from services.contracts.request import read_request
+from services.contracts.request import Request, read_request
+from services.contracts.sentences import sentence
 from services.formats.json_text import loads
 from services.formats.solution_writer import SOLUTION_FILES, solution_files
 from services.handlers import Outcome, find_handler
@@ -60,7 +61,8 @@ def _plan(data: bytes) -> Any:
 class _Attempt:
     def __init__(self, channel: socket.socket, budget: Budget, connection: Connection | None) -> None:
         self.channel, self.budget, self.connection = channel, budget, connection
-        self.warnings: list[str] = []
+        self.request: Request
+        self._seconds_by_method: dict[str, float] = {}
         self._sending = threading.Lock()
         self._figures: dict[str, object] = {}
         self._kept: Outcome | None = None
@@ -70,8 +72,7 @@ class _Attempt:
 
     def _run_job(self, head: dict[str, Any], texts: dict[str, bytes]) -> None:
         read = (lambda _: thaw(texts["reading"])) if "reading" in texts else read_changed
-        request = read_request(loads(joined_request(texts).decode()), read)
-        self.warnings = request.warnings
+        request = self.request = read_request(loads(joined_request(texts).decode()), read)
         if self.connection is not None and request.contract.resumes:
             earlier = {**json.loads(texts["earlier"]), "notes": head["notes"]} if "earlier" in texts else None
             job_id, attempt = head["job"]
@@ -106,7 +107,11 @@ class _Attempt:
             message = f"a fault in Sublattice ended the job ({type(error).__name__}: {str(error)[:300]})"
             self._send(b"failed", {"code": "internal-error", "message": message}, traceback.format_exc().encode())
 
-    def report(self, **figures: object) -> None:
+    def report(self, *, turn: tuple[str, float] | None = None, **figures: object) -> None:
+        """A scheduler reports each `turn` that it has given, as a method and its seconds."""
+        if turn is not None:
+            self._seconds_by_method[turn[0]] = self._seconds_by_method.get(turn[0], 0.0) + turn[1]
+            figures["seconds_by_method"] = {name: round(total, 4) for name, total in self._seconds_by_method.items()}
         self._figures |= figures
         self._pass_on()
 
@@ -130,15 +135,16 @@ class _Attempt:
                     self._send_outcome(b"keep", kept)
 
     def _send_outcome(self, verb: bytes, outcome: Outcome) -> None:
-        result = outcome.result.model_copy(update={"warnings": [*self.warnings, *outcome.result.warnings]})
+        result = outcome.result.model_copy(update={"warnings": [*self.request.warnings, *outcome.result.warnings]})
         parts = [result.model_dump_json().encode()]
         parts += [
             part.encode() for artifact in {**self._plan_files(result), **outcome.artifacts}.items() for part in artifact
         ]
         if sum(map(len, parts)) > MAX_RESULT_BYTES:
             raise Stopped("size")
-        headline = result.model_dump(mode="json", include=_SUMMARY)
-        summary = {name: value for name, value in headline.items() if len(str(value)) <= _LONGEST_SUMMARY_VALUE}
+        chief = result.model_dump(mode="json", include=_SUMMARY)
+        summary = {name: value for name, value in chief.items() if len(str(value)) <= _LONGEST_SUMMARY_VALUE}
+        summary["sentence"] = sentence(result, self.request)
         merit = [self.budget.work] if outcome.merit is None else outcome.merit
         self._send(verb, {"summary": summary, "merit": merit, "notes": outcome.notes}, *parts)
 

@@ -1,8 +1,12 @@
 // Calls to the public routes, with the key if the server wants one.
 
-const KEY = "sublattice-key";
+import { parse } from "./json.js";
+import { authorization, askForKey, savedKey } from "./key.js";
+
 const RETRY_MILLISECONDS = 2000;
-const byId = (id) => document.getElementById(id);
+// A read that has no reply by the first of these is reported, and by the second it is given up.
+const SLOW_MILLISECONDS = 4000;
+const HUNG_MILLISECONDS = 20_000;
 
 export class Refusal extends Error {
   constructor(problem) {
@@ -11,44 +15,55 @@ export class Refusal extends Error {
   }
 }
 
-export const hasKey = () => sessionStorage.getItem(KEY) !== null;
-export const forgetKey = () => sessionStorage.removeItem(KEY);
+function sayOutage(text) {
+  Object.assign(document.getElementById("connection"), { textContent: text ?? "", hidden: !text });
+}
 
-let asking = null;
-
-function askForKey() {
-  asking ??= new Promise((resolve) => {
-    byId("key-problem").hidden = !hasKey();
-    byId("key").value = "";
-    byId("key-dialog").addEventListener("close", () => {
-      if (byId("key").value.trim()) sessionStorage.setItem(KEY, byId("key").value.trim());
-      byId("forget-key").hidden = !hasKey();
-      asking = null;
-      resolve();
-    }, { once: true });
-    byId("key-dialog").showModal();
-  });
-  return asking;
+/** An upload may rightly take long, so only the reads that go with it can show that the server hangs. */
+async function send(path, options) {
+  const isRead = !options.method;
+  const giveUp = new AbortController();
+  const timers = isRead
+    ? [setTimeout(sayOutage, SLOW_MILLISECONDS, "The server is not answering. Still waiting…"), setTimeout(() => giveUp.abort(), HUNG_MILLISECONDS)]
+    : [setTimeout(() => send("healthz", {}).catch(() => {}), SLOW_MILLISECONDS)];
+  try {
+    const response = await fetch(path, { ...options, signal: AbortSignal.any([giveUp.signal, options.signal].filter(Boolean)) });
+    if (response.status < 500) sayOutage(null);
+    return response;
+  } catch {
+    options.signal?.throwIfAborted();
+    throw new Refusal({ status: 503, detail: giveUp.signal.aborted ? "The server is not answering." : "The server cannot be reached." });
+  } finally {
+    timers.forEach(clearTimeout);
+  }
 }
 
 export async function call(path, options = {}) {
   for (;;) {
-    const key = sessionStorage.getItem(KEY);
-    const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
-    const response = await fetch(path, { ...options, headers }).catch((error) => {
-      throw error.name === "AbortError" ? error : new Refusal({ status: 503, detail: "The server cannot be reached." });
-    });
+    const key = savedKey();
+    const response = await send(path, { ...options, headers: { ...options.headers, ...authorization(key) } });
     if (response.ok) return response;
     if (response.status !== 401) {
       const fallback = { status: response.status, detail: `The server answered ${response.status}.` };
       throw new Refusal(await response.json().catch(() => fallback));
     }
-    if (key === sessionStorage.getItem(KEY)) await askForKey();
+    if (key === savedKey()) await askForKey();
   }
 }
 
-export const get = async (path, signal) => (await call(path, { signal })).json();
-export const post = async (path, body, signal) => (await call(path, { method: "POST", body, signal })).json();
+export async function getText(path, signal) {
+  return (await call(path, { signal })).text().catch(() => {
+    signal?.throwIfAborted();
+    throw new Refusal({ status: 503, detail: "The server's reply broke off." });
+  });
+}
+
+export const get = async (path, signal) => parse(await getText(path, signal));
+export const post = async (path, body, signal, headers) => parse(await (await call(path, { method: "POST", body, signal, headers })).text());
+
+/** Submitting twice with one of these makes one job, so a request whose reply was lost can be sent again. */
+export const idempotencyKey = () => crypto.getRandomValues(new BigUint64Array(2)).join("-");
+export const submitJob = (body, key) => post("v1/jobs", body, undefined, { "Idempotency-Key": key });
 
 export async function pause(milliseconds, signal) {
   await new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -59,12 +74,10 @@ export async function pause(milliseconds, signal) {
 export async function patiently(read, signal) {
   for (;;) {
     try {
-      const found = await read();
-      byId("connection").hidden = true;
-      return found;
+      return await read();
     } catch (error) {
       if (!(error.status >= 500)) throw error;
-      Object.assign(byId("connection"), { textContent: `${error.message} Trying again…`, hidden: false });
+      sayOutage(`${error.message} Trying again…`);
       await pause(RETRY_MILLISECONDS, signal);
     }
   }

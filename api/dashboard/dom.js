@@ -1,70 +1,93 @@
-// Building the page. Text only ever becomes a text node, so no name or label can turn into markup.
-
-const ROWS_AT_ONCE = 25;
-
-export function fill(element, properties, children) {
-  for (const [name, value] of Object.entries(properties ?? {})) {
-    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
-  }
-  element.append(...present(children));
-  return element;
-}
+// Building the page, and updating it in place. Text only ever becomes a text node, so no name can turn into markup.
+//
+// A view builds its elements anew whenever its data changes. `show` then changes only what differs, so that focus,
+// scroll positions and a click under way all survive. What must remember something between builds is a `part`.
 
 const present = (children) => children.flat(Infinity).filter((child) => child != null && child !== false);
 
-export const h = (tag, properties, ...children) => fill(document.createElement(tag), properties, children);
-export const show = (element, ...children) => element.replaceChildren(...present(children));
-export const card = (title, ...children) => h("section", { class: "card" }, title && h("h2", null, title), children);
-export const columns = (...children) => h("div", { class: "columns" }, children);
-export const note = (...children) => h("p", { class: "muted" }, children);
-export const empty = (...children) => h("p", { class: "empty" }, children);
-export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
-export const prose = (...children) => h("span", { class: "prose" }, children);
-export const button = (text, onclick, more) => h("button", { type: "button", onclick, ...more }, text);
-export const field = (title, control, hint) => h("label", null, title, control, hint && h("small", null, hint));
-export const notice = (tone, ...children) => h("p", { class: `notice ${tone}`, role: tone === "error" && "alert" }, children);
-export const scrolling = (...children) => h("div", { class: "scroll", tabindex: 0 }, children);
-
-/** `choices` are values, or pairs of a value and its text. */
-export function select(choices, chosen, properties) {
-  const pairs = choices.map((choice) => (Array.isArray(choice) ? choice : [choice, choice]));
-  return h("select", properties, pairs.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
+function dispatch(event) {
+  this.listeners[event.type]?.(event);
 }
 
-/** Its content is built when it is first opened. */
-export function folded(title, build) {
-  const details = h("details", null, h("summary", null, title));
-  details.addEventListener("toggle", () => details.append(...present([build()])), { once: true });
-  return details;
+function listen(element, listeners) {
+  element.listeners = listeners;
+  for (const type of Object.keys(listeners)) element.addEventListener(type, dispatch);
 }
 
-/** Pairs of a name and a value. Those without a value are left out. */
-export function facts(pairs) {
-  const known = pairs.filter(([, value]) => value != null && value !== false && value !== "");
-  return h("dl", { class: "facts" }, known.map(([name, value]) => h("div", null, h("dt", null, name), h("dd", null, value))));
-}
-
-/** A table that shows its first rows, and more on request. */
-export function table(titles, entries, cells = (entry) => entry, atOnce = ROWS_AT_ONCE) {
-  const body = h("tbody");
-  const more = button("", extend);
-  function extend() {
-    const start = body.rows.length;
-    entries.slice(start, start + Math.max(atOnce, 3 * start)).forEach((entry, index) => {
-      body.append(h("tr", null, cells(entry, start + index).map((cell) => h("td", null, cell ?? "–"))));
-    });
-    more.textContent = `Show more (${entries.length - body.rows.length} left)`;
-    more.parentElement.hidden = body.rows.length === entries.length;
+/** The property `key` tells an element from its siblings. Without it, their order does. */
+export function fill(element, { key, ...properties }, children) {
+  const listeners = {};
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("on")) listeners[name.slice(2)] = value;
+    else if (value !== false && value != null && !(name === "value" && element instanceof HTMLTextAreaElement)) element.setAttribute(name, value === true ? "" : value);
   }
-  const head = h("thead", null, h("tr", null, titles.map((title) => h("th", { scope: "col" }, title))));
-  const whole = h("div", { class: "stack" }, scrolling(h("table", null, head, body)), h("p", null, more));
-  extend();
-  return whole;
+  listen(Object.assign(element, { key, given: properties.value }), listeners);
+  if (element instanceof HTMLTextAreaElement) element.value = properties.value;
+  for (const child of present(children)) element.append(child);
+  return element;
 }
+
+export const h = (tag, properties, ...children) => fill(document.createElement(tag), properties ?? {}, children);
+
+const identity = (node) => `${node.nodeName} ${node.key ?? ""}`;
+
+/** Make an element's content equal to these children, keeping the nodes that it already has. */
+export function show(element, ...children) {
+  const wanted = present(children).map((child) => (child instanceof Node ? child : document.createTextNode(child)));
+  const spare = new Map();
+  for (const node of element.childNodes) {
+    if (!spare.get(identity(node))?.push(node)) spare.set(identity(node), [node]);
+  }
+  const placed = wanted.map((node) => update(spare.get(identity(node))?.shift(), node));
+  for (const nodes of spare.values()) nodes.forEach((node) => node.remove());
+  let next = element.firstChild;
+  for (const node of placed) {
+    if (node === next) next = node.nextSibling;
+    else element.insertBefore(node, next);
+  }
+}
+
+function update(old, fresh) {
+  if (!old) return fresh;
+  if (old instanceof Text) {
+    if (old.data !== fresh.data) old.data = fresh.data;
+  } else if (old.adopt) {
+    old.adopt(fresh);
+  } else {
+    const wanted = fresh.value;
+    const isBeingTyped = old === document.activeElement && old.given === fresh.given && !old.matches("select");
+    for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+    for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+    listen(Object.assign(old, { given: fresh.given }), fresh.listeners);
+    show(old, [...fresh.childNodes]);
+    if (old.matches("input:not([type=file]), select, textarea") && old.value !== wanted && !isBeingTyped) old.value = wanted;
+    if (old.type === "checkbox") old.checked = fresh.checked;
+  }
+  return old;
+}
+
+customElements.define("live-part", class extends HTMLElement {
+  state = {};
+  set = (changes = {}) => show(this, this.render(Object.assign(this.state, changes), this.set));
+
+  connectedCallback() {
+    this.set();
+  }
+
+  adopt({ render, revision }) {
+    if (revision === undefined || revision !== this.revision) Object.assign(this, { render, revision }).set();
+  }
+});
+
+/**
+ * Something with a state of its own. `render(state, set)` gives its content, and `set(changes)` renders it again.
+ * With a `revision`, an update of the page leaves it alone until that changes.
+ */
+export const part = (key, render, { revision, ...properties } = {}) =>
+  Object.assign(h("live-part", { key, class: "stack", ...properties }), { render, revision });
 
 export function save(name, blob) {
   const url = URL.createObjectURL(blob);
-  h("a", { href: url, download: name, "data-leave": true }).click();
+  h("a", { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }

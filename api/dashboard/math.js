@@ -1,20 +1,24 @@
 // Typesetting with MathML, built from a result's own structure.
 
-import { fill, h, scrolling } from "./dom.js";
-import { approximate, ratio, short } from "./numbers.js";
+import { fill, h, part } from "./dom.js";
+import { button, growing } from "./elements.js";
+import { entries } from "./json.js";
+import { approximate, decimal, ratio, rounded } from "./numbers.js";
+import { rich } from "./table.js";
 
 const RELATIONS = { "<=": "≤", ">=": "≥", "=": "=" };
-const MOST_TERMS = 14;
+const TERMS_AT_FIRST = 14;
 const LONGEST_FRACTION = 24;
 
 export const m = (tag, properties, ...children) =>
-  fill(document.createElementNS("http://www.w3.org/1998/Math/MathML", tag), properties, children);
-export const math = (...children) => m("math", { displaystyle: "true" }, children);
+  fill(document.createElementNS("http://www.w3.org/1998/Math/MathML", tag), properties ?? {}, children);
+/** MathML cannot break a line, so each of these pieces is a formula of its own, and the page breaks between them. */
+export const math = (...pieces) => h("span", { class: "formula" }, pieces.map((piece) => m("math", { displaystyle: "true" }, piece)));
 export const operator = (symbol) => m("mo", { stretchy: "false" }, symbol);
 export const words = (text) => m("mtext", null, text.replaceAll(" ", "\u00a0"));
 export const bracketed = (kind, ...children) => m("mrow", { class: kind }, children);
-export const formulas = (...lines) => scrolling(h("div", { class: "formulas" }, lines));
-export const joined = (parts, between) => parts.map((part, index) => [index > 0 && between(), part]);
+export const formulas = (key, list, render) => growing(key, list, (entry, index) => h("div", { class: "line" }, render(entry, index)));
+const joined = (parts, between) => parts.map((piece, index) => [index > 0 && between(), piece]);
 
 export function name(text) {
   const [, letter, index] = text.match(/^([a-zA-Z]|lambda)_?(\d+)$/) ?? [];
@@ -27,37 +31,63 @@ const size = (value) => String(value).replace("-", "");
 
 export function number(value) {
   const [above, below] = size(value).split("/");
-  const digits = !below ? m("mn", null, above)
-    : above.length + below.length > LONGEST_FRACTION ? m("mn", null, `${short(approximate(size(value)))}…`)
+  const digits = decimal(size(value)) !== null ? m("mn", null, decimal(size(value)))
+    : above.length + below.length > LONGEST_FRACTION ? m("mn", null, `(≈ ${rounded(approximate(size(value))).replace("≈ ", "")})`)
     : m("mfrac", { displaystyle: "false" }, m("mn", null, above), m("mn", null, below));
   return isNegative(value) ? m("mrow", null, operator("−"), digits) : digits;
 }
 
-/** Pairs of a factor and what it multiplies, or null for a constant. */
-export function sum(pairs) {
-  const nonzero = pairs.filter(([factor]) => size(factor) !== "0");
-  const parts = nonzero.slice(0, MOST_TERMS).map(([factor, thing], index) => [
-    isNegative(factor) ? operator("−") : index > 0 && operator("+"),
+const infix = (symbol) => m("mo", { form: "infix" }, symbol);
+
+/** From pairs of a factor and what it multiplies, or null for a constant: each term with its sign. */
+function terms(pairs) {
+  const written = pairs.filter(([factor]) => size(factor) !== "0").map(([factor, thing], index) => [
+    index > 0 ? infix(isNegative(factor) ? "−" : "+") : isNegative(factor) && operator("−"),
     (!thing || size(factor) !== "1") && [number(size(factor)), thing && m("mspace", { width: "0.2em" })],
     thing,
   ]);
-  const rest = nonzero.length > MOST_TERMS && [operator("+"), words(`${nonzero.length - MOST_TERMS} more terms`)];
-  return m("mrow", null, parts.length ? parts : number(0), rest);
+  return written.length ? written : [number(0)];
 }
 
-export const linear = (terms, constant = 0, symbol = name) =>
-  sum([...Object.entries(terms).map(([variable, factor]) => [factor, symbol(variable)]), [constant, null]]);
+const sum = (pairs) => m("mrow", null, terms(pairs));
+
+/** A linear form between two functions that give what stands before and after it. A long one opens on request. */
+function linear(before, factors, constant, after, symbol) {
+  const pairs = entries(factors);
+  return part("linear", ({ whole = false }, set) => {
+    const left = whole || pairs.length < TERMS_AT_FIRST + 3 ? 0 : pairs.length - TERMS_AT_FIRST;
+    const shown = pairs.slice(0, pairs.length - left).map(([variable, factor]) => [factor, symbol(variable)]);
+    return [
+      math(...before(), ...terms([...shown, [constant, null]])),
+      left > 0 && button(`+ ${left} more terms`, () => set({ whole: true }), { class: "small" }),
+      math(...after()),
+    ];
+  }, { class: "formula" });
+}
+
+/** `left` is a name, or a function that gives what stands for it. */
+export const definition = (left, factors, constant = 0, symbol = name) =>
+  linear(() => [[typeof left === "string" ? name(left) : left(), infix("=")]], factors, constant, () => [], symbol);
 
 export function relation(row, symbol = name) {
-  const modulus = row.modulus != null && [words("  (mod "), number(row.modulus), words(")")];
-  return m("mrow", null, linear(row.terms, 0, symbol), operator(modulus ? "≡" : RELATIONS[row.op]), number(row.rhs), modulus);
+  const modulus = () => row.modulus != null && [words("  (mod "), number(row.modulus), words(")")];
+  const side = () => [[infix(row.modulus == null ? RELATIONS[row.op] : "≡"), number(row.rhs), modulus()]];
+  return linear(() => [], row.terms, 0, side, symbol);
 }
+
+const asText = (row) =>
+  `${entries(row.terms).map(([variable, factor]) => `${decimal(factor) ?? factor} ${variable}`).join(" + ").replaceAll("+ -", "- ") || 0} ${row.op} ${
+    decimal(row.rhs) ?? row.rhs}${row.modulus == null ? "" : ` (mod ${row.modulus})`}`;
+
+/** Rows as one cell of a table. */
+export const rowsCell = (rows, otherwise = "") =>
+  (rows.length ? rich(rows.map(asText).join(", "), () => h("div", { class: "conditions" }, rows.map((row) => relation(row)))) : otherwise);
 
 export const matrix = (rows) =>
   m("mtable", { class: "matrix" }, rows.map((row) => m("mtr", null, row.map((entry) => m("mtd", null, number(entry))))));
 
 /** A node of a value function's formula. */
-export function expression(node) {
+function expression(node) {
   const [first, ...others] = node.arguments ?? [];
   switch (node.op) {
     case "number": return number(node.value);
@@ -80,3 +110,9 @@ function product(node) {
   if (below > 1n && (above === 1n || above === -1n)) return [above, m("mfrac", null, expression(inner), number(below))];
   return [node.value, inner.op === "sum" ? bracketed("group", expression(inner)) : expression(inner)];
 }
+
+/** The same in pieces, between which a line may break. */
+export const expressionPieces = (node) => (node.op === "sum" ? terms(node.arguments.map(product))
+  : ["min", "max"].includes(node.op) ? [[m("mi", null, node.op), operator("(")], ...node.arguments.flatMap((inner, index) =>
+    [...expressionPieces(inner), index + 1 < node.arguments.length ? words(",   ") : operator(")")])]
+  : [expression(node)]);

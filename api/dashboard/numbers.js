@@ -1,6 +1,7 @@
-// Exact numbers as the API gives them: an integer, "p" or "p/q".
+// Exact numbers as the API gives them: an integer, "p" or "p/q". Whatever is shown rounded has the mark "≈".
 
-const LONGEST_EXACT = 16;
+const LONGEST_FRACTION = 9;
+const SHOWN_DIGITS = 10;
 
 /** The numerator and the positive denominator. */
 export function ratio(value) {
@@ -15,18 +16,32 @@ export function approximate(value) {
   return Number(above >> dropped) / Number(below >> dropped);
 }
 
-export const short = (number) => String(Number.isInteger(number) ? number : Number(number.toPrecision(7)));
-
-/** Exact where that is readable, with the decimal beside a fraction. */
-export function exact(value) {
-  if (value == null) return null;
-  const text = String(value);
-  if (!text.includes("/")) return text;
-  const decimal = short(approximate(value));
-  return text.length > LONGEST_EXACT ? `about ${decimal}` : `${text} (${decimal})`;
+/** All of a number's decimal, or null if that does not end. */
+export function decimal(value) {
+  const [above, below] = ratio(value);
+  const places = 4 * below.toString(16).length;
+  const scale = 10n ** BigInt(places);
+  if (scale % below !== 0n) return null;
+  const digits = String(((above < 0n ? -above : above) * scale) / below).padStart(places + 1, "0");
+  return `${above < 0n ? "-" : ""}${digits.slice(0, -places)}.${digits.slice(-places)}`.replace(/\.?0*$/, "");
 }
 
-export const signed = (value) => (approximate(value) > 0 ? `+${exact(value)}` : exact(value));
+/** A float to a few digits, and never fewer than those before its point. */
+export function rounded(number, digits = SHOWN_DIGITS) {
+  const shorter = Math.abs(number) >= 10 ** digits ? Math.round(number) : Number(number.toPrecision(digits));
+  return shorter === number ? String(number) : `≈ ${shorter}`;
+}
+
+/** The decimal if it ends. Otherwise a rounded one, after the fraction if that is short. */
+export function exact(value) {
+  if (value == null || typeof value === "number") return value == null ? null : String(value);
+  const whole = decimal(value);
+  if (whole !== null) return whole;
+  const near = `≈ ${rounded(approximate(value)).replace("≈ ", "")}`;
+  return value.length > LONGEST_FRACTION ? near : `${value} ${near}`;
+}
+
+export const signed = (value) => (approximate(value) > 0 ? exact(value).replace(/^(≈ )?/, "$1+") : exact(value));
 export const counted = (count, noun, plural = `${noun}s`) => `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;
 
 export function duration(seconds) {
@@ -35,18 +50,7 @@ export function duration(seconds) {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-/** Whether a point, whose values are `[numerator, denominator]`, satisfies a row. */
-export function satisfies(row, point) {
-  let [total, scale] = ratio(row.rhs);
-  total = -total;
-  for (const [name, factor] of Object.entries(row.terms)) {
-    const [above, below] = ratio(factor);
-    const [value, unit] = point.get(name);
-    [total, scale] = [total * below * unit + above * value * scale, scale * below * unit];
-  }
-  if (row.modulus != null) {
-    const [above, below] = ratio(row.modulus);
-    return (total * below) % (scale * above) === 0n;
-  }
-  return row.op === "<=" ? total <= 0n : row.op === ">=" ? total >= 0n : total === 0n;
+export function size(bytes) {
+  const power = Math.min(3, Math.floor(Math.log2(bytes || 1) / 10));
+  return `${Number((bytes / 1024 ** power).toPrecision(3))} ${["bytes", "KB", "MB", "GB"][power]}`;
 }

@@ -9,6 +9,7 @@ from api.context import server, store
 from api.openapi import openapi_text
 from api.replies import reply
 from services.contracts.contract import contracts
+from services.contracts.tables import TableContract
 from services.jobs import counts
 from services.jobs.connection import PREFIX
 
@@ -46,6 +47,7 @@ def _kinds() -> list[dict[str, object]]:
             "summary": contract.summary,
             "options": contract.options.model_json_schema(),
             "result": contract.result.model_json_schema(),
+            "tables": contract.roles if isinstance(contract, TableContract) else {},
             "examples": [
                 {"name": name, "title": example.title, "request": example.request(kind)}
                 for name, example in contract.examples.items()

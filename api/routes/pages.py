@@ -17,11 +17,12 @@ _LIBRARIES = {
 
 @routes.get("/")
 @routes.get("/submit")
-@routes.get("/jobs/<_job_id>")
-def dashboard(_job_id: str = "") -> Response:
+@routes.get("/jobs/<_id>")
+@routes.get("/batches/<_id>")
+def dashboard(_id: str = "") -> Response:
     """The page finds the root by a relative address, which holds whatever a proxy has put in front."""
     page = (_DASHBOARD / "index.html").read_text()
-    return Response(page.replace('<base href="./">', '<base href="../">') if _job_id else page, mimetype="text/html")
+    return Response(page.replace('<base href="./">', '<base href="../">') if _id else page, mimetype="text/html")
 
 
 @routes.get("/docs")

@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from flask import Blueprint, Response, g, request
 
@@ -11,7 +12,7 @@ from api.access import count_towards_rate
 from api.body import choice_parameter, number_parameter, numbers_parameter, only_parameters, read_body, read_upload
 from api.context import server, store
 from api.errors import RefusalError
-from api.intake import admissions
+from api.intake import DEFAULT_NAMES, admissions
 from api.offload import perform
 from api.replies import find_job, job_text, located, missing, reply, waited_for
 from services.contracts.upload import Upload
@@ -66,7 +67,15 @@ def get_batch_results(batch_id: str) -> Response:
 @routes.post("/v1/problems/inspect")
 def inspect_problem() -> Response:
     count_towards_rate()
-    return reply(perform("inspection", read_upload())[0])
+    names = int(number_parameter("names", DEFAULT_NAMES, 0))
+    return reply(perform("inspection", replace(read_upload(), fields=[("names", str(names))]))[0])
+
+
+@routes.post("/v1/tables/inspect")
+def inspect_table() -> Response:
+    only_parameters(())
+    count_towards_rate()
+    return reply(perform("preview", read_upload())[0])
 
 
 @contextmanager

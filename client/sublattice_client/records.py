@@ -34,8 +34,8 @@ class _Stored:
 
     @classmethod
     def of(cls, reply: Mapping[str, Any]) -> Self:
-        """Fields that a later server adds are left out."""
-        return cls(**{field.name: reply[field.name] for field in fields(cls)})
+        """Fields that a later server adds are left out, and those that an earlier one lacks keep their defaults."""
+        return cls(**{field.name: reply[field.name] for field in fields(cls) if field.name in reply})
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,7 @@ class Job(_Stateful):
     error: Mapping[str, Any] | None
     artifacts: list[str]
     webhook: Mapping[str, Any] | None
+    headline: str = ""
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ class Job(Output):
     labels: dict[str, str]
     batch: str | None
     warnings: list[str] = Field(description="What was noticed when the request was read.")
+    headline: str = Field(description="The answer so far, and what became of the job, in plain words.")
     progress: dict[str, Any] = Field(description="The engine's latest figures, all approximate.")
     shares: Shares
     summary: dict[str, Any] = Field(description="The result's status, objective, proof and method, where it has them.")
@@ -185,9 +186,20 @@ class Inspection(Output):
     badly_scaled: bool = Field(description="Whether the numbers strain floating-point solvers.")
     narrow_rows: int = Field(description="Rows that few integer points meet, which is where lattices gain.")
     presolve: PresolveReport | None = Field(description="Null if the model is too large to presolve at once.")
-    variable_names: list[str] = Field(description="The first 200.")
-    row_names: list[str] = Field(description="The first 200.")
+    variable_names: list[str] = Field(description="The first 200, or as many as `names` asks for.")
+    row_names: list[str] = Field(description="Likewise.")
     warnings: list[str]
+
+
+class SheetPreview(Output):
+    title: str = Field(description="Empty for a CSV file.")
+    headings: list[str]
+    rows: int = Field(description="How many follow the header.")
+    first_rows: list[list[str]]
+
+
+class TablePreview(Output):
+    sheets: list[SheetPreview] = Field(description="Those that hold a table.")
 
 
 class KindExample(Output):
@@ -202,6 +214,7 @@ class Kind(Output):
     options: dict[str, Any] = Field(description="The JSON Schema of the options.")
     result: dict[str, Any] = Field(description="The JSON Schema of the result.")
     examples: list[KindExample]
+    tables: dict[str, list[str]] = Field(description="The spreadsheets that it takes, with the roles of their columns.")
 
 
 class KindList(Output):

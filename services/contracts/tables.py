@@ -1,7 +1,7 @@
 """What the kinds that take spreadsheets share."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pydantic import Field, StrictStr, TypeAdapter
@@ -32,11 +32,16 @@ class TableOptions(Input):
 class TableContract(Contract):
     """In place of `from_files`, `from_tables` builds the problem from the files' bytes and the job's options.
 
-    `parts` are the names of its two files, if it takes two.
+    `roles` has the name of each file that it takes, with the roles that the option `columns` may give to its columns.
     """
 
     from_tables: Callable[[Mapping[str, bytes], Any], dict[str, Any]]
-    parts: tuple[str, ...] = ()
+    roles: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The names of its two files, if it takes two."""
+        return tuple(self.roles) if len(self.roles) > 1 else ()
 
     def problem_from(self, files: Mapping[str, bytes], options: object) -> dict[str, Any]:
         """A caller that knows only the order of two files sends them under the names that `allocate` gives them."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
+from services.contracts.headline import headline
 from services.contracts.replies import FINAL_STATES, Limits
 
 FORMAT_VERSION = 2
@@ -72,7 +73,7 @@ class Record:
 
     def public(self) -> dict[str, Any]:
         """The job in the shape of `services.contracts.replies.Job`."""
-        fields = self.fields
+        fields, summary = self.fields, self.parsed("summary", {})
         if webhook := self.parsed("webhook"):
             webhook = {
                 "url": webhook["url"],
@@ -91,9 +92,10 @@ class Record:
             "labels": self.parsed("labels"),
             "batch": fields.get("batch"),
             "warnings": self.parsed("warnings"),
+            "headline": headline(self.state, summary, was_started=self.attempt > 0),
             "progress": self.parsed("progress", {}),
             "shares": {"running": int(fields.get("helpers", 0)), "done": int(fields.get("shares_done", 0))},
-            "summary": self.parsed("summary", {}),
+            "summary": {name: value for name, value in summary.items() if name != "sentence"},
             "error": self.parsed("error"),
             "artifacts": self.parsed("artifacts", []),
             "webhook": webhook,

@@ -15,7 +15,14 @@ HERE = Path(__file__).parent
 
 def test_no_route_field_flag_setting_or_client_call_has_gone():
     recorded, present = set((HERE / "surface.txt").read_text().splitlines()), surface() | demands()
-    assert sorted(recorded - present) == []
+    demanded = {name: set(fields) for _, name, *fields in map(str.split, demands())}
+
+    def is_eased(line):
+        """A request may come to need fewer of its fields."""
+        word, name, *fields = line.split()
+        return word == "requires" and name in demanded and demanded[name] <= set(fields)
+
+    assert sorted(line for line in recorded - present if not is_eased(line)) == []
     assert sorted(present - recorded) == [], "run `python -m tests.compatibility.record surface`"
 
 

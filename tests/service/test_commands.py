@@ -203,7 +203,7 @@ def test_every_result_and_every_empty_one_reads_as_text(kind):
         *(run_job(example.request(kind)) for example in contract.examples.values()),
         contract.result(stopped_by="time").model_dump(mode="json"),
     ):
-        text = "\n".join(describe(kind, result))
+        text = "\n".join(describe(kind, "A headline.", result))
         assert text
         assert not re.search(r"None|\{'", text), text
 

@@ -53,10 +53,16 @@ class Browser:
 
     def go(self, url):
         """As a link would, where that is possible: the chart library takes a second to load."""
-        move = """if (!document.querySelector("main") || !arguments[0].startsWith(location.origin + "/")) return false;
+        move = """if (!document.querySelector("#page") || !arguments[0].startsWith(location.origin + "/")) return false;
             history.pushState(null, "", arguments[0]); dispatchEvent(new PopStateEvent("popstate")); return true"""
         if not self.script(move, url):
             self.driver.get(url)
+
+    def start_afresh(self):
+        """Without the form that an earlier test has filled in."""
+        self.driver.execute_async_script("""const done = arguments[0];
+            if (!document.querySelector("#page")) return done();
+            import(new URL("assets/form/draft.js", document.baseURI)).then(({ clear }) => done(clear()), done)""")
 
     def all(self, selector):
         return self.driver.find_elements(By.CSS_SELECTOR, selector)
@@ -78,7 +84,7 @@ class Browser:
         def pressed():
             with suppress(StaleElementReferenceException):
                 for element in self.driver.find_elements(
-                    By.XPATH, f'//main//*[self::button or self::summary][.="{text}"]'
+                    By.XPATH, f'//main//*[self::button or self::summary or self::a][.="{text}"]'
                 ):
                     if element.is_displayed() and element.is_enabled():
                         element.click()
@@ -96,6 +102,23 @@ class Browser:
             "return [...document.querySelectorAll('.chart')].flatMap(c => c.data.map(t => [t.name ?? '', t.x, t.y]))"
         )
         return {name: list(zip(x, y, strict=True)) for name, x, y in series}
+
+    def table(self, name, part="tbody"):
+        """The texts of the rows that it shows."""
+        texts = "return [...arguments[0].rows].map(row => [...row.cells].map(cell => cell.innerText))"
+        return self.script(texts, self.one(f"[data-table='{name}'] {part}"))
+
+    def is_in_view(self, selector, *, scroll=False):
+        """With `scroll`, after moving up or down to it, but not sideways."""
+        check = """const [element, scrolls] = arguments;
+            if (scrolls) scrollBy(0, element.getBoundingClientRect().top - 100);
+            const box = element.getBoundingClientRect();
+            return box.left >= 0 && box.right <= innerWidth && box.top >= 0 && box.bottom <= innerHeight"""
+        return self.script(check, self.one(selector), scroll)
+
+    def downloaded(self, name):
+        eventually(lambda: (self.downloads / name).exists() and (self.downloads / name).stat().st_size)
+        return (self.downloads / name).read_text(encoding="utf-8-sig")
 
     def faults(self):
         """Script errors and breaches of the policy since the last call. Refused requests are left out."""

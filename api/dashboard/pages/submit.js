@@ -1,181 +1,190 @@
-// The form for a new job.
+// The form for a new job. With `?from=ID` it starts from that job's request.
 
-import { get, patiently, post } from "../api.js";
-import { button, card, columns, facts, field, folded, h, note, notice, select, show } from "../dom.js";
+import { get, getText, patiently, post, submitJob } from "../api.js";
+import { h, part } from "../dom.js";
+import { button, card, columns, field, folded, note, row, select, stack } from "../elements.js";
+import { copyOf, filePicker, input } from "../form/controls.js";
+import { change, clear, draft, jsonIn, LIMITS, problemForm, replaceModel, requestForm, submissionKey, takeRequest } from "../form/draft.js";
+import { explained, inspection, markInvalid } from "../form/findings.js";
+import { optionFields } from "../form/options.js";
+import { headings, isTable, partsOf, tableInputs, takeTables } from "../form/tables.js";
 import { navigate } from "../navigation.js";
-import { optionFields } from "./options-form.js";
+import { size } from "../numbers.js";
 
 const LARGEST_EDITABLE_BYTES = 300_000;
 const TYPING_MILLISECONDS = 400;
+// So many of a model's names can be picked. Any other can be typed.
+const MOST_NAMES = 5000;
+const TITLES = { seconds: "Seconds", memory_mb: "Memory, MB", threads: "Threads", workers: "Workers", priority: "Priority" };
 
-export async function submitPage(main, signal) {
+export async function submitPage(draw, signal) {
   document.title = "Submit · Sublattice";
   const { kinds } = await patiently(() => get("v1/kinds", signal), signal);
-  const examples = kinds.flatMap((entry) => entry.examples.map((example) => ({ ...example, kind: entry.kind })));
-  const [findings, trouble, chosen] = [h("div", { class: "stack", "aria-live": "polite" }), h("div", { class: "stack" }), h("div", { class: "stack" })];
-  const [options, summary] = [h("div", { class: "fields" }), note()];
-  const text = h("textarea", { id: "model", spellcheck: "false", placeholder: "LP, MPS or JSON; CSV for allocate", oninput: inspectSoon });
-  const textField = field("Or paste it", text);
-  const kind = select(kinds.map((entry) => entry.kind), "solve", { id: "kind", onchange: () => (showOptions(), inspect()) });
-  const picker = h("input", { id: "file", type: "file", multiple: true, onchange: () => takeFiles([...picker.files]) });
-  const send = h("button", { class: "primary" }, "Submit");
-  let files = [];
-  let inspecting = new AbortController();
-  let timer;
+  const page = new SubmitPage(draw, signal, kinds);
+  const earlier = new URLSearchParams(location.search).get("from");
+  if (earlier) {
+    page.takeText(await patiently(() => getText(`v1/jobs/${encodeURIComponent(earlier)}/request`, signal), signal), "the earlier job's model");
+    history.replaceState(null, "", "submit");
+  }
+  page.inspect();
+}
 
-  function showOptions(values) {
-    const entry = kinds.find((other) => other.kind === kind.value);
-    show(summary, entry.summary);
-    show(options, optionFields(entry.options, values));
+class SubmitPage {
+  found = null;
+  readingError = null;
+  error = null;
+  isSending = false;
+  isDraggedOver = false;
+  inspecting = new AbortController();
+  timer = null;
+
+  constructor(draw, signal, kinds) {
+    const examples = kinds.flatMap(({ kind, examples: own }) => own.map((example) => ({ ...example, kind, id: `${kind} ${example.name}` })));
+    Object.assign(this, { draw, signal, kinds, examples });
   }
 
-  function takeExample({ target }) {
-    if (target.value === "") return;
-    const { request } = examples[target.value];
-    kind.value = request.kind;
-    text.value = request.problem.text ?? readable(request.problem);
-    showOptions(request.options);
-    takeFiles([]);
+  get kind() {
+    return this.kinds.find(({ kind }) => kind === draft.kind) ?? this.kinds[0];
   }
 
-  /** One small file of plain text goes into the editor, where an error can point to its line. */
-  async function takeFiles(given) {
-    const content = given.length === 1 && given[0].size <= LARGEST_EDITABLE_BYTES ? await given[0].text() : null;
-    const editable = content !== null && !/[\0\ufffd]/.test(content);
-    if (editable) text.value = content;
-    files = editable ? [] : given;
-    if (given.length > 1 || /\.csv$/i.test(given[0]?.name)) {
-      if (kind.value !== "verify" && kind.value !== "allocate") showOptions(void (kind.value = "allocate"));
-      if (/account/i.test(files[0]?.name) || /lot|fill/i.test(files[1]?.name)) files.reverse();
-    }
-    if (!given.length) picker.value = "";
-    textField.hidden = files.length > 0;
-    const names = files.length === 2 ? `Lots from ${files[0].name}, accounts from ${files[1].name}.` : files.map((file) => file.name).join(", ");
-    show(chosen, files.length > 0 && h("p", { class: "row" }, names,
-      files.length === 2 && button("Swap", () => swap()), button("Remove", () => takeFiles([]))));
-    inspect();
+  changed = () => {
+    this.error = null;
+    this.render();
+  };
+
+  /** A whole request fills the whole form. */
+  takeText(text, name) {
+    const request = jsonIn(text);
+    if (request?.problem?.constructor === Object) takeRequest(request);
+    else replaceModel({ text, tables: {} });
+    if (draft.text.length > LARGEST_EDITABLE_BYTES) change({ file: new File([draft.text], name), text: "" });
   }
 
-  function swap() {
-    files.reverse();
-    chosen.querySelector("p").firstChild.data = `Lots from ${files[0].name}, accounts from ${files[1].name}.`;
+  takeExample(id) {
+    const example = this.examples.find((one) => one.id === id);
+    if (example) takeRequest(jsonIn(JSON.stringify(example.request)), { example: id, settings: draft.settings, labels: draft.labels });
+    this.inspect();
   }
 
-  function upload() {
-    if (files.length > 2) throw new Error("Give one file, or for allocate the lots and the accounts.");
-    if (!files.length && !text.value.trim()) throw new Error("Give a model first: drop a file, paste one, or pick an example.");
-    const form = new FormData();
-    const parts = files.length ? files : [new Blob([text.value])];
-    parts.forEach((part, index) => form.append(parts.length === 1 ? "file" : ["lots", "accounts"][index], part));
-    return form;
-  }
-
-  function inspectSoon() {
-    clearTimeout(timer);
-    timer = setTimeout(inspect, TYPING_MILLISECONDS);
-  }
-
-  async function inspect() {
-    inspecting.abort();
-    const { signal: mine } = (inspecting = new AbortController());
-    clear();
-    if (kind.value === "allocate" || !(files.length || text.value.trim())) return show(findings);
-    show(findings, note("Reading…"));
+  async takeFiles(files) {
     try {
-      show(findings, inspection(await post("v1/problems/inspect", upload(), mine)));
+      if (files.length > 1 || (isTable(files[0]) && draft.kind !== "verify")) {
+        await takeTables(files, this.kinds);
+      } else {
+        const [file, kind] = [files[0], draft.kind];
+        const text = await file.text();
+        if (/[\0\ufffd]/.test(text)) replaceModel({ file, tables: {} });
+        else this.takeText(text.replace(/^\ufeff/, ""), file.name);
+        change({ source: file.name });
+        if (draft.kind === kind && partsOf(this.kind).length && /\.(lp|mps)(\.\w+)?$/i.test(file.name)) change({ kind: "solve", options: {} });
+      }
+      this.inspect();
     } catch (error) {
-      if (!mine.aborted) show(findings, explained(error));
+      this.fail(error);
     }
   }
 
-  function clear() {
-    show(trouble);
-    for (const control of main.querySelectorAll("[aria-invalid]")) control.ariaInvalid = null;
+  /** Text that takes the place of all that was there is another model. */
+  typed({ target, inputType }) {
+    const isAnother = !target.value.trim() || this.wasAllSelected || (/Paste|Drop/.test(inputType) && !draft.text.trim());
+    if (isAnother || jsonIn(target.value)?.problem) this.takeText(target.value, "the pasted model");
+    else change({ text: target.value });
+    this.changed();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.inspect(), TYPING_MILLISECONDS);
   }
 
-  function explained(error) {
-    const name = error.field?.match(/^(?:(?:options|limits)\.)?(\w+)/)[1];
-    const control = error.line || name === "problem" ? text : [...form.elements].find((element) => element.name === name);
-    if (control) control.ariaInvalid = "true";
-    const lines = text.value.split("\n");
-    if (files.length || !lines[error.line - 1]) return notice("error", error.message);
-    const point = () => {
-      const start = lines.slice(0, error.line - 1).reduce((total, line) => total + line.length + 1, 0);
-      text.focus();
-      text.setSelectionRange(start, start + lines[error.line - 1].length);
-      text.scrollTop = (error.line - 3) * parseFloat(getComputedStyle(text).lineHeight);
-    };
-    return [notice("error", error.message), h("pre", null, `${error.line} | ${lines[error.line - 1].slice(0, 300)}`), h("p", null, button(`Go to line ${error.line}`, point))];
+  async inspect() {
+    this.inspecting.abort();
+    const { signal } = (this.inspecting = new AbortController());
+    const isModel = !partsOf(this.kind).length && (draft.file || draft.text.trim()) && !jsonIn(draft.text)?.jobs;
+    Object.assign(this, { found: isModel ? this.found : null, readingError: null, isReading: isModel }).changed();
+    if (!isModel) return;
+    const outcome = await post(`v1/problems/inspect?names=${MOST_NAMES}`, problemForm(), signal).then((found) => ({ found }), (error) => ({ found: null, readingError: error }));
+    if (!signal.aborted) Object.assign(this, outcome, { isReading: false }).render();
   }
 
-  async function submit(event) {
+  async submit(event) {
     event.preventDefault();
-    clear();
-    send.disabled = true;
+    for (const control of [...event.target.elements]) control.dispatchEvent(new Event("commit"));
+    Object.assign(this, { isSending: true }).changed();
     try {
-      const body = upload();
-      const filled = [...new FormData(form)].filter(([, value]) => value.trim());
-      // The option `kind` of verify would be taken for the job's own.
-      const inner = filled.find(([name]) => name === "kind")?.[1];
-      body.append("request", JSON.stringify({ kind: kind.value, ...(inner && { options: { kind: inner } }) }));
-      for (const [name, value] of filled) if (name !== "kind") body.append(name, value.trim());
-      navigate(`jobs/${(await post("v1/jobs", body, signal)).id}`);
+      const key = submissionKey();
+      const place = jsonIn(draft.text)?.jobs
+        ? `batches/${(await post("v1/batches", draft.text, undefined, { "Idempotency-Key": key })).id}`
+        : `jobs/${(await submitJob(requestForm(partsOf(this.kind)), key)).id}`;
+      change({});
+      if (!this.signal.aborted) navigate(place);
     } catch (error) {
-      show(trouble, explained(error));
+      this.isSending = false;
+      this.fail(error);
     }
-    send.disabled = false;
   }
 
-  const drop = h("div", { class: "drop" }, field("Drop a file here, or choose one", picker));
-  const dragging = (over) => (event) => (event.preventDefault(), drop.classList.toggle("over", over));
-  const ondrop = (event) => (dragging(false)(event), event.dataTransfer.files.length && takeFiles([...event.dataTransfer.files]));
-  const example = h("select", { id: "example", onchange: takeExample }, h("option", { value: "" }, "Choose…"), kinds.map((entry) =>
-    h("optgroup", { label: entry.kind }, examples.map((one, index) => one.kind === entry.kind && h("option", { value: index }, one.title)))));
-  const more = (name, title, hint) => field(title, h("input", { name, autocomplete: "off" }), hint);
-  const form = h("form", { class: "stack", onsubmit: submit, ondragover: dragging(true), ondragleave: dragging(false), ondrop },
-    columns(
-      card("Model", field("Start from an example", example), drop, chosen, textField, findings),
-      card("Question", field("Kind", kind), summary, options,
-        folded("Limits, label and priority", () => h("div", { class: "fields" },
-          more("seconds", "Seconds"), more("memory_mb", "Memory, MB"), more("threads", "Threads"),
-          more("label", "Label", "name=value"), more("priority", "Priority", "From -100 to 100. Higher runs first."))),
-        trouble, h("p", null, send)),
-    ));
-  showOptions();
-  show(main, h("h1", null, "Submit a job"), form);
-}
+  fail(error) {
+    Object.assign(this, { error }).render();
+    document.getElementById("trouble")?.scrollIntoView({ block: "center" });
+  }
 
-/** JSON with each short list or object on one line. */
-function readable(value, indent = "") {
-  const flat = JSON.stringify(value).replace(/"(?:[^"\\]|\\.)*"|([,:])/g, (whole, mark) => (mark ? `${mark} ` : whole));
-  const list = Array.isArray(value);
-  if (flat.length < 70 || typeof value !== "object" || (list && typeof value[0] !== "object")) return flat;
-  const lines = Object.entries(value).map(([name, member]) => `${indent} ${list ? "" : `${JSON.stringify(name)}: `}${readable(member, `${indent} `)}`);
-  return `${list ? "[" : "{"}\n${lines.join(",\n")}\n${indent}${list ? "]" : "}"}`;
-}
+  render() {
+    const dragging = (isDraggedOver) => (event) => {
+      event.preventDefault();
+      if (this.isDraggedOver !== isDraggedOver) Object.assign(this, { isDraggedOver }).render();
+    };
+    const ondrop = async (event) => {
+      if (!event.dataTransfer.files.length) return;
+      dragging(false)(event);
+      this.takeFiles(await Promise.all([...event.dataTransfer.files].map(copyOf)));
+    };
+    const names = { variable: this.found?.variable_names ?? [], row: this.found?.row_names ?? [], column: headings(this.kind) };
+    const offers = () => Object.entries(names).map(([what, known]) => h("datalist", { id: `known-${what}s` }, known.map((value) => h("option", { value }))));
+    this.draw(
+      h("div", { class: "row spread" }, h("h1", null, "Submit a job"), button("Clear the form", () => this.inspect(clear()), { class: "quiet" })),
+      h("form", { id: "form", onsubmit: (event) => this.submit(event), ondragover: dragging(true), ondragleave: dragging(false), ondrop },
+        columns(this.modelCard(), this.questionCard(names)),
+        part("offers", offers, { revision: this.found ?? names.column.join("\n"), hidden: true })),
+    );
+    const fault = this.error ?? this.readingError;
+    if (fault && !this.signal.aborted) markInvalid(document.getElementById("form"), fault);
+  }
 
-function presolved(left) {
-  if (!left) return null;
-  if (left.infeasible) return "infeasible";
-  return `${left.columns} variables and ${left.rows} rows${left.blocks > 1 ? `, in ${left.blocks} independent blocks` : ""}`;
-}
+  modelCard() {
+    const { kind, examples } = this;
+    const hasTables = partsOf(kind).some((name) => draft.tables[name]);
+    const choice = h("select", { id: "example", onchange: ({ target }) => this.takeExample(target.value) },
+      h("option", { value: "" }, "Choose…"),
+      this.kinds.map((one) => h("optgroup", { label: one.kind }, examples.filter((example) => example.kind === one.kind)
+        .map(({ id, title }) => h("option", { value: id, selected: id === draft.example }, title)))));
+    const onbeforeinput = ({ target }) => (this.wasAllSelected = target.value !== "" && target.selectionEnd - target.selectionStart === target.value.length);
+    return card("Model",
+      field("Start from an example", choice),
+      h("div", { class: `drop ${this.isDraggedOver ? "over" : ""}`, key: "drop" },
+        field("Drop a model, a request or spreadsheets here, or choose them", filePicker((files) => this.takeFiles(files), { id: "file", multiple: true }))),
+      tableInputs(kind, this.changed),
+      !hasTables && (draft.file
+        ? row(h("strong", null, draft.file.name), h("span", { class: "muted" }, size(draft.file.size)), button("Remove", () => this.inspect(replaceModel({}))))
+        : field(draft.source ? `The text of ${draft.source}` : "Or paste it", h("textarea", {
+          id: "model", spellcheck: "false", value: draft.text, placeholder: partsOf(kind).length ? "CSV or JSON" : "LP, MPS or JSON",
+          onbeforeinput, oninput: (event) => this.typed(event),
+        }), null, "editor")),
+      h("div", { class: "stack", key: "findings", "aria-live": "polite" },
+        this.readingError ? explained(this.readingError, draft.text) : this.found ? inspection(this.found) : this.isReading && note("Reading…")));
+  }
 
-function inspection(found) {
-  const kinds = [[found.binaries, "binary"], [found.integers - found.binaries, "integer"], [found.continuous, "continuous"]];
-  const names = (all, count) => all.slice(0, 8).join(", ") + (count > 8 ? ", …" : "");
-  return [
-    facts([
-      ["Read as", `${found.format}, ${found.has_objective ? `${found.sense}imise` : "feasibility"}`],
-      ["Variables", kinds.filter(([count]) => count).map((pair) => pair.join(" ")).join(", ") || "none"],
-      ["Rows", `${found.rows}, with ${found.nonzeros} nonzeros`],
-      ["Equations", found.equations || null],
-      ["Congruences", found.congruences || null],
-      ["After presolve", presolved(found.presolve)],
-      ["Variable names", names(found.variable_names, found.columns)],
-      ["Row names", names(found.row_names, found.rows)],
-    ]),
-    found.narrow_rows > 0 && notice("running", `Few integer points meet ${found.narrow_rows} of its rows, which is where lattice methods gain.`),
-    found.badly_scaled && notice("warning", "Its numbers strain floating-point solvers, so claims are rechecked exactly."),
-    found.warnings.map((warning) => notice("warning", warning)),
-  ];
+  questionCard(names) {
+    const chooseKind = ({ target }) => this.inspect(change({ kind: target.value, options: {}, borrowed: [], example: "" }));
+    const setting = (name) => field(TITLES[name], input(draft.settings[name], (text) => this.changed(change({ settings: { ...draft.settings, [name]: text } })), { name }),
+      name === "priority" && "From -100 to 100. Higher runs first.");
+    const labels = [...draft.labels, ""].map((label, index, all) =>
+      input(label, (text) => this.changed(change({ labels: all.with(index, text).filter(Boolean) })), { name: "label", placeholder: "name=value", "aria-label": "Label" }));
+    const isSet = draft.labels.length > 0 || Object.values(draft.settings).some(Boolean) || /^(limits|labels|priority)/.test(this.error?.field);
+    return card("Question",
+      field("Kind", select(this.kinds.map(({ kind }) => kind), this.kind.kind, { id: "kind", onchange: chooseKind })),
+      note(this.kind.summary),
+      optionFields(this.kind.options, names, this.changed),
+      folded("Limits, labels and priority", () => h("div", { class: "fields" }, [...LIMITS, "priority"].map(setting), field("Labels", stack(labels))), { open: isSet }),
+      draft.webhook && row(note(`It calls the webhook ${draft.webhook.url ?? draft.webhook}.`), button("Remove", () => this.changed(change({ webhook: null })))),
+      h("div", { id: "trouble", class: "stack", key: "trouble" }, this.error && explained(this.error, draft.text)),
+      h("p", { key: "send" }, h("button", { class: "primary", disabled: this.isSending }, "Submit")));
+  }
 }

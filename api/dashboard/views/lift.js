@@ -1,19 +1,10 @@
 import { chart } from "../charts.js";
-import { card, h, note, table } from "../dom.js";
-import { formulas, linear, math, name, operator, relation } from "../math.js";
-import { approximate, counted, exact } from "../numbers.js";
-import { NO_ANSWER, pointText, proved } from "./common.js";
-
-export function sentence(result) {
-  const facets = result.inequalities.filter((inequality) => inequality.facet).length;
-  return {
-    lifted: `Lifting gives ${counted(result.inequalities.length, "valid inequality", "valid inequalities")}${facets ? `, with ${counted(facets, "facet")} among them` : ""}.`,
-    impossible: `No coefficients for ${result.obstacle?.block.join(", ")} make the inequality valid on the whole set.`,
-    invalid: "The inequality does not hold even at the fixed values.",
-    empty: "No point of the set has the fixed values.",
-    unknown: NO_ANSWER,
-  }[result.status] + proved(result);
-}
+import { card, note } from "../elements.js";
+import { entries, keys } from "../json.js";
+import { definition, formulas, relation, rowsCell, words } from "../math.js";
+import { approximate, exact } from "../numbers.js";
+import { rich, table } from "../table.js";
+import { pointCell, yesOrNo } from "./common.js";
 
 function functionCard(lifting) {
   const known = lifting.pieces.flatMap((piece) => [piece.from, piece.to]).filter((end) => end !== null).map(approximate);
@@ -37,19 +28,27 @@ function functionCard(lifting) {
     showlegend: true,
   });
   const failure = lifting.not_superadditive_at?.map(exact).join(" and ");
-  return card("Lifting function", formulas(math(name("u"), operator("="), linear(lifting.argument.terms, lifting.argument.constant))),
+  return card("Lifting function", definition("u", lifting.argument.terms, lifting.argument.constant),
     chart("The lifting function", build),
     lifting.superadditive !== null && note(lifting.superadditive ? `It is superadditive on ${lifting.domain} values.` : `It is not superadditive${failure ? `, as ${failure} show` : ""}.`));
 }
 
+const jointCard = ({ arguments: given, pieces }) => card("Lifting function",
+  formulas("arguments", entries(given), ([name, form]) => definition(name, form.terms, form.constant)),
+  note("Where pieces meet, the lowest value holds."),
+  table("pieces", ["#", "Where", "Value"], pieces, ({ constraints, value }, index) => [index + 1, rowsCell(constraints, "everywhere"),
+    rich([...entries(value.terms).map(([name, factor]) => `${factor} ${name}`), value.constant].join(" + "), () => definition(() => words("least slack"), value.terms, value.constant))]));
+
 export function cards(result) {
-  const facet = (value) => (value === null ? "not decided" : value ? "yes" : "no");
+  const { obstacle } = result;
   return [
-    result.inequality && card("From", formulas(math(relation(result.inequality))), h("p", { class: "muted" }, pointText(result.fixed, true))),
-    result.inequalities.length > 0 && card("To", table(["Inequality", "Facet"], result.inequalities, (row) => [math(relation(row)), facet(row.facet)]),
-      Object.keys(result.still_fixed).length > 0 && note("These hold only while:", pointText(result.still_fixed, true))),
-    result.points.length > 0 && card("The points that show it", table(["Point"], result.points, (point) => [pointText(point, true)]),
-      result.obstacle?.at_least != null && note(`The coefficient would have to be at least ${exact(result.obstacle.at_least)}, and at most ${exact(result.obstacle.at_most)}.`)),
+    result.inequality && card("From", relation(result.inequality), note("It holds at these fixed values:"), pointCell(result.fixed, true).build()),
+    result.inequalities.length > 0 && card("To",
+      table("inequalities", ["#", "Facet", "Inequality"], result.inequalities, (row, index) => [index + 1, yesOrNo(row.facet), rowsCell([row])]),
+      keys(result.still_fixed).length > 0 && [note("These hold only while:"), pointCell(result.still_fixed, true).build()]),
+    result.points.length > 0 && card("The points that show it", table("points", ["#", "Point"], result.points, (point, index) => [index + 1, pointCell(point, true)]),
+      obstacle?.at_least != null && note(`The coefficient would have to be at least ${exact(obstacle.at_least)}, and at most ${exact(obstacle.at_most)}.`)),
     result.lifting_function && functionCard(result.lifting_function),
+    result.joint_function && jointCard(result.joint_function),
   ];
 }

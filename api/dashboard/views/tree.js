@@ -1,8 +1,9 @@
 // A branching tree, drawn and as an outline that the keyboard can walk.
 
 import { chart, plain } from "../charts.js";
-import { card, folded, h, note } from "../dom.js";
-import { approximate, counted, exact, short } from "../numbers.js";
+import { h } from "../dom.js";
+import { card, folded, note } from "../elements.js";
+import { approximate, counted, exact, rounded } from "../numbers.js";
 
 const MOST_DRAWN = 400;
 const MOST_LABELLED_LEAVES = 10;
@@ -44,7 +45,7 @@ export function treeCard(root) {
   if (!root?.children.length) return null;
   const { placed, leaves, whole } = laidOut(root);
   const depth = placed.at(-1).depth;
-  const label = ({ node }) => plain(node.label) + (node.value == null ? "" : `<br>${short(approximate(node.value))}`);
+  const label = ({ node }) => plain(node.label) + (node.value == null ? "" : `<br>${rounded(approximate(node.value), 6)}`);
   const edges = (coordinate) => placed.slice(1).flatMap((entry) => [entry.parent[coordinate], entry[coordinate], null]);
   const build = (colours) => ({
     traces: [

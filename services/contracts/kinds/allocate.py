@@ -231,7 +231,7 @@ CONTRACT = TableContract(
     problem=TradeProblem,
     read=_read,
     from_tables=lambda files, options: read_trade(files, options.layout),
-    parts=("lots", "accounts"),
+    roles={"lots": ("name", "quantity", "price", "symbol", "side"), "accounts": ("name", "quantity", "symbol", "side")},
     examples={
         "block-trade": Example(
             "Four fills for four accounts",

@@ -177,6 +177,7 @@ CONTRACT = TableContract(
     problem=RosterProblem,
     read=_read,
     from_tables=_from_tables,
+    roles={"file": ("name",)},
     examples={
         "teams": Example(
             "Twelve players in three teams",

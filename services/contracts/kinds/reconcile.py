@@ -157,7 +157,7 @@ CONTRACT = TableContract(
     problem=LedgerProblem,
     read=_read,
     from_tables=_from_tables,
-    parts=("items", "totals"),
+    roles=dict.fromkeys(("items", "totals"), ("name", "amount", "date")),
     examples={
         "payments": Example(
             "Three payments against seven invoices and a credit",

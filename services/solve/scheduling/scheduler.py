@@ -7,6 +7,7 @@ except that the members help each other, and that their shares follow their prog
 """
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
@@ -87,6 +88,13 @@ class Scheduler:
         opening = account.entrant.opening - account.work
         return min(opening if opening > 0 else max(account.work / 4, _SHORTEST_TURN_WORK), _LONGEST_TURN_WORK)
 
+    def _report_turn(self, account: Account, started: float) -> None:
+        """A scheduler that runs inside another's turn leaves that to the outer one."""
+        if self.search.budget.turn_ends == math.inf:
+            credit = account.entrant.credit
+            title = credit.method if credit.backend is None else f"{credit.method} with {credit.backend}"
+            self.search.progress.report(turn=(title, time.monotonic() - started))
+
     def _search_of(self, account: Account, budget: Budget) -> Search:
         return replace(self.search, budget=budget, credit=account.entrant.credit, track=account.track)
 
@@ -99,7 +107,11 @@ class Scheduler:
             )
         task = self._tasks[account]
         task.budget.alone = len(self._contenders()) == 1 and self.search.budget.alone
-        task.advance(self._turn(account))
+        started = time.monotonic()
+        try:
+            task.advance(self._turn(account))
+        finally:
+            self._report_turn(account, started)
         account.charge(task.budget.work - account.work)
         return [(account, task.result)] if task.done else []
 

@@ -6,6 +6,7 @@ it goes, and gets the incumbent and the bounds with each turn.
 
 import os
 import signal
+import time
 import traceback
 from collections.abc import Sequence
 from contextlib import suppress
@@ -33,7 +34,7 @@ class SideBySide(Scheduler):
             account: threads_for(account.entrant, entrants, search.budget.threads) for account in self._accounts
         }
         self._helpers: dict[Account, tuple[int, Connection]] = {}
-        self._running: set[Account] = set()
+        self._running: dict[Account, float] = {}
         self._sent: dict[Account, object] = {}
 
     def _step(self) -> list[tuple[Account, Verdict]]:
@@ -58,11 +59,15 @@ class SideBySide(Scheduler):
             self._fork(account)
         fresh = findings.point is not self._sent.get(account)
         self._sent[account] = findings.point
-        self._running.add(account)
+        self._running[account] = time.monotonic()
         with suppress(OSError):  # a helper that has died is noticed when it is listened to
             self._helpers[account][1].send(
                 (self._turn(account), (findings.point, findings.value) if fresh else None, findings.bound)
             )
+
+    def _end_turn(self, account: Account) -> None:
+        if account in self._running:
+            self._report_turn(account, self._running.pop(account))
 
     def _listen(self, seconds: float) -> list[tuple[Account, Verdict]]:
         channels = {self._helpers[account][1]: account for account in self._accounts if account in self._running}
@@ -75,7 +80,7 @@ class SideBySide(Scheduler):
                 except (EOFError, OSError):
                     message = ("ended", Verdict(None, doubt=f"the process of {account.entrant.credit.method} died"), [])
                 if (verdict := self._take(account, *message)) is not None:
-                    self._running.discard(account)
+                    self._end_turn(account)
                     ended.append((account, verdict))
         return ended
 
@@ -96,7 +101,7 @@ class SideBySide(Scheduler):
             work, account.track = parts
             search.budget.work += (work - account.work) * self._threads[account] / search.budget.threads
             account.charge(work - account.work)
-            self._running.discard(account)
+            self._end_turn(account)
         elif verb == "raised":
             raise parts[0]
         else:
@@ -108,7 +113,7 @@ class SideBySide(Scheduler):
 
     def _remove(self, account: Account) -> None:
         super()._remove(account)
-        self._running.discard(account)
+        self._end_turn(account)
         if helper := self._helpers.pop(account, None):
             os.kill(helper[0], signal.SIGKILL)
             os.waitpid(helper[0], 0)
