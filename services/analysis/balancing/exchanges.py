@@ -116,7 +116,8 @@ class Exchanger:
         swaps = [(old, others[column]) for old, columns in zip(own, nearest, strict=True) for column in columns]
         leaving, coming = np.array(swaps).T
         shifts = self.places[coming] - self.places[leaving]
-        left, moves = self._squared(shifts, -shifts), []
+        left = self._squared(shifts, -shifts)
+        moves: list[Move] = []
         for _ in range(2):  # the second round pairs those whose best partner was taken
             for row in np.argsort(left.min(axis=1)).tolist():
                 column = int(left[row].argmin()) if len(moves) < _MOST_MOVES and left[row, row] < math.inf else row
