@@ -114,7 +114,7 @@ def _at_changes(entry: ValueAtChanges) -> str | None:
 
 
 def _worth(rows: Mapping[str, RowValueFunction], has_range: bool, request: Request) -> Parts:
-    """The end of the range that was asked about, and the least change that helps."""
+    """The least change that helps, and the end of the range that was asked about."""
     name, row = next(((name, row) for name, row in rows.items() if row.next_improvement), (None, None))
     if name is None or row is None or row.next_improvement is None:
         if not rows or not all(row.summarised for row in rows.values()):
@@ -132,7 +132,7 @@ def _worth(rows: Mapping[str, RowValueFunction], has_range: bool, request: Reque
         smaller = "any smaller change helps too"
     elif row.on_grid:
         smaller = f"no smaller multiple of {readable(row.step or request.options.step or 1)} helps"
-    return [*parts, f"Changing {name} by {signed(step.change)} improves it by {readable(step.gain)}, and {smaller}."]
+    return [f"Changing {name} by {signed(step.change)} improves it by {readable(step.gain)}, and {smaller}.", *parts]
 
 
 def _corner(result: CornerResult, request: Request) -> Parts:
@@ -208,6 +208,7 @@ def _reformulate(result: ReformulateResult, request: Request) -> Parts:
 def _lift(result: LiftResult, _request: Request) -> Parts:
     facets = sum(bool(row.facet) for row in result.inequalities)
     among = f", with {counted(facets, 'facet')} among them" if facets else ""
+    among = ", which is a facet" if facets == len(result.inequalities) == 1 else among
     block = _names(result.obstacle.block) if result.obstacle else "the variables"
     lifted = counted(len(result.inequalities), "valid inequality", "valid inequalities")
     said = {
@@ -249,7 +250,13 @@ def _reconcile(result: ReconcileResult, _request: Request) -> Parts:
     matched, totals = result.objective, len(result.matches) + len(result.unmatched_totals)
     unique = sum(map(bool, result.unique.values()))
     found = f"{matched:,} of {counted(totals, 'total')} {'is' if matched == 1 else 'are'} matched"
-    found += f", and {unique:,} of them can be matched in only one way." if matched else "."
+    if matched:
+        found += (
+            ", each in the only possible way"
+            if unique == matched
+            else f", and {unique:,} of them can be matched in only one way"
+        )
+    found += "."
     if matched == totals:
         return [found]
     if result.status == "optimal":

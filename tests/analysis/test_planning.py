@@ -189,12 +189,12 @@ def test_duals_with_the_integers_fixed_say_so_and_cannot_be_forged():
 def test_a_large_basis_is_solved_by_refinement(monkeypatch, fault):
     """With `hidden`, some columns are better than their twins by less than HiGHS can see."""
     calls, problem = Counter(), cover(random.Random(2), 260, 130, 12)
-    refine, again = vertex.solve_by_refinement, vertex._Program._refined
+    refine, again = vertex.solve_by_refinement, vertex.ClearedProgram._refined
     monkeypatch.setattr(vertex, "_ELIMINATION_WORK", 0)
     monkeypatch.setattr(
         vertex, "solve_by_refinement", lambda *given: calls.update(["solve_by_refinement"]) or refine(*given)
     )
-    monkeypatch.setattr(vertex._Program, "_refined", lambda *given: calls.update(["again"]) or again(*given))
+    monkeypatch.setattr(vertex.ClearedProgram, "_refined", lambda *given: calls.update(["again"]) or again(*given))
     if fault == "hidden":
         twins = {f"{name}_twin": name for name in problem.variables}
         rows = [

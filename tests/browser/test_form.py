@@ -85,6 +85,9 @@ def test_a_job_can_be_submitted_with_the_keyboard_alone(browser, cluster):
     browser.sees("Start from an example")
 
 
+REQUESTS = [path for path in sorted((ROOT / "examples").glob("*.json")) if "kind" in json.loads(path.read_text())]
+
+
 def choose(browser, path, picker="#file"):
     browser.one(picker).send_keys(str(path))
 
@@ -120,7 +123,7 @@ def test_each_table_has_its_input_its_preview_and_its_columns(browser, cluster, 
     assert submitted(browser, cluster)["result"]["matches"] == {"P-1": ["A-1", "A-2"]}
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", REQUESTS, ids=lambda path: path.name)
 def test_an_uploaded_request_runs_as_written(browser, cluster, path):
     browser.go(f"{cluster.url}/submit")
     choose(browser, path)

@@ -1,6 +1,7 @@
 """Record what later versions must keep: python -m tests.compatibility.record surface|data"""
 
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ from services.contracts.contract import contracts
 from services.jobs.record import FORMAT_VERSION
 from tests.compatibility.surface import demands, surface
 from tests.support.processes import Cluster, eventually, kill
-from tests.support.requests import QUICK, endless
+from tests.support.requests import HIKER, QUICK, endless
 
 HERE = Path(__file__).parent
 
@@ -22,7 +23,7 @@ def record_surface():
 
 
 def record_data():
-    """A data folder with a job of every kind and in every state, and what the API said of each."""
+    """A data folder with a stored problem, a job of every kind and in every state, and what the API said of each."""
     folder = HERE / f"format-{FORMAT_VERSION}"
     folder.mkdir()
     with Cluster(retention_days=36_500) as cluster:
@@ -33,6 +34,10 @@ def record_data():
             "headers": {"Idempotency-Key": "kept"},
         }
         batch = cluster.http.post("/v1/batches", **sending).json()
+        stored = cluster.http.post("/v1/problems", json=HIKER).json()["id"]
+        scenario = cluster.submit({**QUICK, "problem": {"ref": stored, "changes": {"rhs": {"weight": 50}}}})
+        for job_id in (*batch["jobs"], scenario):
+            cluster.job(job_id, wait=60)
         cancelled = cluster.submit(endless())
         eventually(lambda: cluster.job(cancelled)["summary"].get("objective"))
         cluster.http.post(f"/v1/jobs/{cancelled}/cancel")
@@ -40,8 +45,8 @@ def record_data():
         cluster.running(running)
         kill(cluster.workers[0])
         queued = cluster.submit(QUICK)
-        paths = [f"/v1/batches/{batch['id']}", "/v1/jobs?label=set=kept"]
-        for job_id in [*batch["jobs"], cancelled]:
+        paths = [f"/v1/batches/{batch['id']}", "/v1/jobs?label=set=kept", f"/v1/problems/{stored}"]
+        for job_id in [*batch["jobs"], scenario, cancelled]:
             job = cluster.job(job_id)
             parts = [
                 "",
@@ -51,10 +56,15 @@ def record_data():
                 *(f"/artifacts/{name}" for name in job["artifacts"]),
             ]
             paths += [f"/v1/jobs/{job_id}{part}" for part in parts]
-        replies = {path: cluster.http.get(path).text for path in paths}
+        replies = {path: _without_wording(cluster.http.get(path).text) for path in paths}
         kept = {"replies": replies, "unfinished": [running, queued], "batch": batch["id"], "sending": sending}
         (folder / "expected.json").write_text(json.dumps(kept, indent=1) + "\n")
         _save_without_host(cluster, folder / "data")
+
+
+def _without_wording(reply):
+    """A later version may word a headline otherwise."""
+    return re.sub(r'"headline": "(?:[^"\\]|\\.)*", ', "", reply)
 
 
 def _save_without_host(cluster, target):

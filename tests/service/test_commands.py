@@ -86,7 +86,7 @@ def test_serve_from_the_wheel_and_make_run_keep_jobs_and_leave_no_process(folder
     assert server.returncode == 0
     server, printed, http = start_server(folder, ["make", "-C", data.ROOT, "--assume-old=.venv/server", "run", "ARGS="])
     try:
-        assert "optimal, objective 12" in printed
+        assert "The optimum is 12." in printed
         assert http.get(f"/v1/jobs/{job['id']}/result").json() == job["result"]
     finally:
         stop_server(server, signal.SIGTERM)

@@ -1,4 +1,4 @@
-"""Every command, request and program in a code block of the docs is run, and every link leads somewhere."""
+"""Every code block of the docs is run and prints the output that follows it, and every link leads somewhere."""
 
 import json
 import os
@@ -22,6 +22,17 @@ pip() {{ (cd '{ROOT}' && command pip "$@" --quiet --dry-run --no-deps --no-build
 """
 
 
+def agrees(shown, printed):
+    """Three dots stand for any text, and blanks do not count."""
+    parts = [re.escape("".join(part.split())) for part in shown.split("...")]
+    return re.fullmatch(".*".join(parts), "".join(printed.split())) is not None
+
+
+def test_an_output_that_differs_is_noticed():
+    assert agrees("optimal, objective 12\n...\nx2  2", "optimal, objective 12\nx1 3\nx2 2\n")
+    assert not any(agrees(shown, "objective 12\nx1 3") for shown in ("objective 13 ...", "objective 12", "x1 3 ..."))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_code_blocks_work(cluster, tmp_path, page):
     folder = tmp_path / "checkout"
@@ -31,17 +42,21 @@ def test_the_code_blocks_work(cluster, tmp_path, page):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**clean_environment(url=cluster.url), "PATH": path, "no_proxy": "*"}
     text = page.read_text().replace("http://127.0.0.1:8000", cluster.url)
+    printed = ""
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if "../shared" in code:
             shared("data")
         if language == "json":
             route = "/v1/jobs" if "kind" in json.loads(code) else "/v1/problems/inspect"
             assert cluster.http.post(route, content=code).is_success, code
+        elif language == "output":
+            assert agrees(code, printed), f"{code}\nis not what was printed:\n{printed[:3000]}"
         elif language != "text":
             command = {"sh": ["bash", "-c", PRELUDE + code], "python": [sys.executable, "-c", code]}[language]
             done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
             assert done.returncode == 0, f"{code}\n{done.stdout[-1000:]}\n{done.stderr[-1000:]}"
             assert '"state": "failed"' not in done.stdout, f"{code}\n{done.stdout[:2000]}"
+            printed = done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

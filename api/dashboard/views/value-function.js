@@ -15,7 +15,7 @@ export function cards(result) {
   return [
     result.at.length > 0 && card("At the changes that you asked for", table("changes", ["Changes", "Status", "Optimum", "Solution"], result.at,
       (entry) => [pointCell(entry.changes, true), entry.status, amount(entry.value), pointCell(entry.solution)])),
-    rows.length > 0 && card("The optimum as one right-hand side changes", chosen("Row", rows, (name, row) => rowDetail(name, row, result))),
+    rows.length > 0 && card("The optimum as one right-hand side changes", chosen("Row", rows, (name, row) => rowDetail(name, row, result), (row) => row.next_improvement)),
     rows.length > 0 && card("What each row is worth", summary(rows, result)),
     costs.length > 0 && card("How far each cost can move", note("Within these changes, the plan below stays optimal."), costRanges(costs)),
     costs.length > 0 && card("The optimum as one cost changes", chosen("Variable", costs, (name, cost) => costDetail(name, cost, result))),
@@ -27,8 +27,9 @@ export function cards(result) {
 }
 
 /** One of some named things at a time. The choice goes by name, so that it holds while the list changes. */
-const chosen = (title, named, detail) => part("chosen", (state, set) => {
-  const [name, entry] = named.find(([one]) => one === state.name) ?? named[0];
+const chosen = (title, named, detail, isTelling = () => true) => part("chosen", (state, set) => {
+  const [name, entry] = named.find(([one]) => one === state.name) ?? named.find(([, one]) => isTelling(one)) ?? named[0];
+  state.name = name;
   const choice = select(named.map(([one]) => one), name, { name: title.toLowerCase(), onchange: ({ target }) => set({ name: target.value }) });
   return [named.length > 1 && line(field(title, choice)), detail(name, entry)];
 });
@@ -80,7 +81,7 @@ function rowDetail(name, row, result) {
   const build = (colours) => ({
     traces: [
       trace("linear relaxation", ends(row.lp_steps), { line: { color: colours.second, dash: "dot" } }),
-      trace("integer optimum", apart, { mode: "lines+markers", marker: { size: 4 }, line: { color: colours.accent, shape } }),
+      trace(String(apart) === String(ends(row.lp_steps)) ? "optimum" : "integer optimum", apart, { mode: "lines+markers", marker: { size: 4 }, line: { color: colours.accent, shape } }),
       ...(row.bounds.length ? [trace("bounds where still open", [...open("lower"), ...open("upper")], { line: { color: colours.faint } })] : []),
       present(result, colours),
     ],

@@ -16,7 +16,7 @@ from services.solve.solver import solve
 # A point that goes half as far as possible serves nearly as well as the furthest, and needs no proof.
 _GOOD_ENOUGH_GAP = Fraction(1, 2)
 # A bare tree settles most questions sooner than presolve and cuts would begin to pay. It gets this much work.
-_TREE_WORK = 200_000
+_TREE_WORK = 60_000
 
 
 def point_within(

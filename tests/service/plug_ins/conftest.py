@@ -1,3 +1,4 @@
+import highspy
 import pytest
 
 
@@ -8,3 +9,13 @@ def server(cluster, monkeypatch, tmp_path):
     monkeypatch.delenv("SUBLATTICE_API_KEY", raising=False)
     monkeypatch.chdir(tmp_path)
     return cluster
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread_for_highs():
+    """Its first run fixes its threads for the whole process. Later tests ask for one, and would then be refused."""
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("threads", 1)
+    solver.addVar(0, 1)
+    solver.run()
