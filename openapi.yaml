@@ -1550,7 +1550,7 @@ components:
           type: array
         seed: {default: 0, description: Another seed gives another split that is about as good., exclusiveMaximum: 9007199254740992,
           minimum: 0, type: integer}
-        effort: {default: 1, description: The search ends after about five seconds for each unit., maximum: 10000, minimum: 1,
+        effort: {default: 1, description: The search ends after about four seconds for each unit., maximum: 10000, minimum: 1,
           type: integer}
         proof:
           default: numerical

@@ -24,7 +24,7 @@ from services.roster import Feature, Roster
 from services.solve.search import Proof, SolveOptions
 
 # One unit of effort is this much work, in seconds' worth.
-_EFFORT_SECONDS = 3.0
+_EFFORT_SECONDS = 2.0
 # The imbalance of a random split is the median of so many.
 _RANDOM_SPLITS = 25
 # A roster of up to so many items times groups is solved whole. The other searches then get only this share.

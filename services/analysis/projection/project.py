@@ -37,6 +37,8 @@ _MOST_KEPT_BY_ORACLE = 6
 _MOST_KEPT_BY_HULL_ALONE = 3
 # Seconds' worth of work: for elimination before any rival starts, and for a hull that is wanted only for its vertices.
 _OPENING_WORK_SECONDS, _VERTICES_WORK_SECONDS = 0.15, 2.0
+# With more variables to remove than this, elimination seldom ends first, and its share of the work falls to the least.
+_FEW_ELIMINATED, _LEAST_SHARE = 10, 0.15
 _MOST_WITNESSES = 20
 _WITNESS_WORK_SECONDS = {"elimination": 0.02, "solver": 0.2}
 _EARLY_POINT_SECONDS = 0.2
@@ -130,7 +132,8 @@ class _Run:
         found = None
         with budget.attempt(_OPENING_WORK_SECONDS):
             found = self._by_elimination(budget)
-        found = found or first_to_end([(self._by_oracle, 1.0), (self._by_elimination, 1.0)], budget)
+        share = min(1.0, (_FEW_ELIMINATED / max(len(self.problem.variables) - len(self.keep), 1)) ** 2)
+        found = found or first_to_end([(self._by_oracle, 1.0), (self._by_elimination, max(share, _LEAST_SHARE))], budget)
         if is_linear and found is not None and found[0] == "elimination":
             with budget.attempt(_VERTICES_WORK_SECONDS):
                 found = self._by_oracle(budget)

@@ -50,7 +50,7 @@ class BalanceOptions(TableOptions):
     weights: dict[Name, Number] = Field({}, description="By column; 1 unless given. 0 leaves a column out.")
     counted: list[Name] = Field([], description="Columns of numbers that are codes, to be balanced as counts.")
     seed: StrictInt = Field(0, ge=0, lt=2**53, description="Another seed gives another split that is about as good.")
-    effort: StrictInt = Field(1, ge=1, le=10_000, description="The search ends after about five seconds for each unit.")
+    effort: StrictInt = Field(1, ge=1, le=10_000, description="The search ends after about four seconds for each unit.")
     proof: Literal["numerical", "exact"] = Field("numerical", description="The least that must back `optimal`.")
 
 

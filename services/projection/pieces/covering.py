@@ -88,17 +88,30 @@ def _with_edges(normals: Points, points: Points) -> Points:
 
 
 def _hole_free_core(points: Points, holes: Points, normals: Points, budget: Budget) -> Points:
-    heights, depths = normals @ points.T, holes @ normals.T
-    heights = heights.astype(np.int32) if np.abs(heights).max() < 2**31 else heights
-    while len(depths := depths[(depths >= heights.min(axis=1)).all(axis=1)]):
-        budget.spend(100 + len(normals) * (3 + (len(points) + len(depths)) / 60))
-        lines = zip(heights, depths.T, depths.max(axis=0).tolist(), strict=True)
-        losses = np.array([np.sort(line[line <= top]).searchsorted(depth, "right") for line, depth, top in lines])
+    """`losses` says how many points go if a hole is cut off in a direction. With none, it lies outside already."""
+    heights, depths = _sorted_heights(points, normals, budget), normals @ holes.T
+    depths = depths[:, (depths >= heights[:, :1]).all(axis=0)]
+    losses = _not_above(heights, depths)
+    while losses.size:
         hole = losses.min(axis=0).argmax()
         normal = losses[:, hole].argmin()
-        stays = heights[normal] > depths[hole, normal]
-        points, heights = points[stays], heights.compress(stays, axis=1)
+        stays = points @ normals[normal] > depths[normal, hole]
+        budget.spend(len(points) / 50 + losses.size / 30)
+        losses -= _not_above(_sorted_heights(points[~stays], normals, budget), depths)
+        is_inside = losses.all(axis=0)
+        points, depths, losses = points[stays], depths[:, is_inside], losses[:, is_inside]
     return points
+
+
+def _sorted_heights(points: Points, normals: Points, budget: Budget) -> Points:
+    budget.spend(60 + len(normals) * (2 + len(points) / 40))
+    return np.sort(normals @ points.T, axis=1)
+
+
+def _not_above(heights: Points, depths: Points) -> Points:
+    if not depths.size:
+        return depths
+    return np.array([line.searchsorted(depth, "right") for line, depth in zip(heights, depths, strict=True)])
 
 
 def _separating_rows(core: Points, holes: Points, normals: Points, budget: Budget) -> list[Row]:
