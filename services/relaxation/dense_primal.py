@@ -1,7 +1,7 @@
 """A few pivots of the primal simplex method on a small dense tableau, in floats.
 
-It serves where one program is minimised in thousands of directions, each from a vertex near the optimum. Building the
-tableau afresh then costs less than a call of HiGHS does. Nothing here is trusted: the caller checks the basis.
+It serves where one program is minimised in thousands of directions, each from a vertex near the optimum. Moving the
+tableau there then costs less than a call of HiGHS does. Nothing here is trusted: the caller checks the basis.
 """
 
 import numpy as np
@@ -15,23 +15,40 @@ LOWER, UPPER, BASIC = 0, 1, 2
 
 _LEAST_PIVOT, _LEAST_RATE = 1e-9, 1e-13
 _MOST_PIVOTS = 200
+# After so many the tableau is built afresh. More would save pivots, and let rounding errors grow.
+_PIVOTS_PER_ROW = 3
 
 
-def descend(matrix: Floats, lower: Floats, upper: Floats, costs: Floats, places: Codes) -> int:
-    """Move the feasible basis `places` to an optimal one, and return the pivots. They are negative if it failed.
+class DenseTableau:
+    """It is kept from one direction to the next, since their bases are often neighbours."""
 
-    The bounds and places are those of the variables, and then of the rows.
-    """
-    names, values = np.arange(len(places)), np.zeros(len(places))
-    return _descend(np.vstack([matrix, costs]), lower, upper, places, names, values)
+    def __init__(self, matrix: Floats, lower: Floats, upper: Floats) -> None:
+        """The bounds are those of the variables, and then of the rows."""
+        self._matrix, self._lower, self._upper = matrix, lower, upper
+        self._values = np.zeros(len(lower))
+        self._rebuild()
+
+    def descend(self, costs: Floats, places: Codes) -> int:
+        """Move the feasible basis `places` to an optimal one, and return the pivots. They are negative if it failed."""
+        pivots = _descend(self._table, self._lower, self._upper, costs, places, self._names, self._values)
+        self._pivots += abs(pivots)
+        if pivots < 0 or self._pivots > _PIVOTS_PER_ROW * len(self._matrix):
+            self._rebuild()
+        return pivots
+
+    def _rebuild(self) -> None:
+        self._table = np.vstack([self._matrix, np.zeros(self._matrix.shape[1])])
+        self._names, self._pivots = np.arange(len(self._lower)), 0
 
 
 @kernel
-def _descend(table: Floats, lower: Floats, upper: Floats, places: Codes, names: NDArray[np.int64], at: Floats) -> int:
+def _descend(
+    table: Floats, lower: Floats, upper: Floats, costs: Floats, places: Codes, names: NDArray[np.int64], at: Floats
+) -> int:
     """`names` has the variable of each column, and then of each line. `at` has the values of the columns."""
     height, width, pivots = table.shape[0] - 1, table.shape[1], 1
     for column in range(width):
-        if places[column] == BASIC:
+        if places[names[column]] == BASIC:
             best, size = -1, _LEAST_PIVOT
             for line in range(height):
                 if places[names[width + line]] != BASIC and abs(table[line, column]) > size:
@@ -40,6 +57,7 @@ def _descend(table: Floats, lower: Floats, upper: Floats, places: Codes, names: 
                 return -pivots
             _pivot(table, names, best, column)
             pivots += 1
+    _price(table, costs, names)
     for _ in range(_MOST_PIVOTS):
         entering, gain = -1, _LEAST_RATE
         for column in range(width):
@@ -64,6 +82,19 @@ def _descend(table: Floats, lower: Floats, upper: Floats, places: Codes, names: 
             _pivot(table, names, leaving, entering)
         pivots += 1
     return -pivots
+
+
+@subroutine
+def _price(table: Floats, costs: Floats, names: NDArray[np.int64]) -> None:
+    """Write the reduced costs into the last line."""
+    height, width = table.shape[0] - 1, table.shape[1]
+    for column in range(width):
+        table[height, column] = costs[names[column]] if names[column] < width else 0.0
+    for line in range(height):
+        name = names[width + line]
+        if name < width and costs[name] != 0:
+            for column in range(width):
+                table[height, column] += costs[name] * table[line, column]
 
 
 @subroutine
@@ -102,4 +133,4 @@ def _pivot(table: Floats, names: NDArray[np.int64], line: int, column: int) -> N
 
 def warm_up() -> None:
     """Compile the kernel, or load it from the cache."""
-    descend(np.ones((1, 1)), np.zeros(2), np.ones(2), -np.ones(1), np.array([LOWER, BASIC], np.int8))
+    DenseTableau(np.ones((1, 1)), np.zeros(2), np.ones(2)).descend(-np.ones(1), np.array([LOWER, BASIC], np.int8))

@@ -22,7 +22,7 @@ from services.exact.linear_program import Basis, LinearSolution, Place, has_cros
 from services.model.budget import Budget
 from services.model.numbers import ZERO, common_denominator
 from services.model.problem import Point, Problem
-from services.relaxation.dense_primal import BASIC, LOWER, UPPER, descend
+from services.relaxation.dense_primal import BASIC, LOWER, UPPER, DenseTableau
 from services.relaxation.vertex import ClearedProgram
 from services.relaxation.warm_start import solve_linear
 
@@ -101,7 +101,9 @@ class _DenseProgram:
         self.matrix = np.zeros((height, self.width), object)
         self.matrix[program.entry_rows, program.floats.columns] = program.entries
         self.rounded = self.matrix.astype(np.float64)
-        self.scaled = self.rounded / program.row_units[:, None]
+        self.sizes = np.abs(self.rounded)
+        scaled = self.rounded / program.row_units[:, None]
+        self.tableau = DenseTableau(scaled, program.floats.lower, program.floats.upper)
         self.scale = common_denominator(side for sides in program.sides for side in sides if side is not None)
         self.lower, self.upper = (
             np.array([int((sides[end] or 0) * self.scale) for sides in program.sides], object) for end in (0, 1)
@@ -132,7 +134,7 @@ class _DenseProgram:
             vertex.duals = solved[0].T, solved[1]
         self.budget.spend(60 + self.matrix.size / 500)
         weights = np.array(direction, object).dot(vertex.duals[0])
-        is_nonbasic, sizes = places != BASIC, np.abs(self.rounded[tight])
+        is_nonbasic, sizes = places != BASIC, self.sizes[tight]
         largest = max(map(abs, weights), default=0) or 1
         shares = (weights / largest).astype(np.float64)
         # The signs of the reduced costs. Those of the basic variables are 0.
@@ -154,8 +156,8 @@ class _DenseProgram:
     def _by_tableau(self, costs: Floats, near: Vertex | None) -> Codes | None:
         if near is None or self.matrix.size * min(self.matrix.shape) > _MOST_TABLEAU_STEPS:
             return None
-        floats, places = self.program.floats, near.places.copy()
-        pivots = descend(self.scaled, floats.lower, floats.upper, costs, places)
+        places = near.places.copy()
+        pivots = self.tableau.descend(costs, places)
         self.budget.spend(20 + abs(pivots) * self.matrix.size / 4000)
         return self._settled(places) if pivots > 0 else None
 

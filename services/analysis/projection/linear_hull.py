@@ -69,8 +69,9 @@ class LinearHull:
 
     def _beyond(self, form: Row, near: Sequence[Generator]) -> Generator | None:
         program, direction = self._program, form[:-1]
-        known = (source for one in near[::-1] if isinstance(source := self._sources.get(one), Vertex))
-        vertex = program.good_vertex(direction, next(known, None))
+        known = [source for one in near[::-1] if isinstance(source := self._sources.get(one), Vertex)]
+        # A start whose duals are known proves a facet without another solve.
+        vertex = program.good_vertex(direction, min(known, key=lambda one: one.duals is None, default=None))
         if vertex is not None:
             found = tuple(primitive([*(vertex.numerators[place] for place in program.kept), vertex.denominator]))
             if height(form, found) < 0:

@@ -179,6 +179,10 @@ class _Run:
             answer.largest_missing = largest_missing(window)
         if len(pieces) > _MOST_WITNESSES:
             self._pacer.now(self._publish)
+        if len(pieces) == 1 and winner is not None and winner.witnesses:
+            point = next(iter(winner.witnesses))
+            listed[0] = replace(listed[0], witness={name: point[name] for name in self.problem.variables})
+            return
         for number, piece in enumerate(pieces[:_MOST_WITNESSES]):
             with self.budget.attempt(_WITNESS_WORK_SECONDS["elimination" if winner is None else "solver"]):
                 listed[number] = replace(listed[number], witness=self._point_in(piece))
