@@ -13,7 +13,7 @@ from services.cuts.rows import CutModel
 from services.model.budget import Budget
 from services.model.problem import Constraint, Variable
 from services.model.rounding import rounded
-from services.solve.branch_and_cut import node_cuts, tree
+from services.solve.branch_and_cut import node_cuts, reliability, tree
 from services.solve.branch_and_cut.search import branch_and_cut
 from services.solve.search import Search, SolveOptions
 from services.solve.solver import solve
@@ -131,3 +131,16 @@ def test_independent_blocks_add_up_their_nodes():
     parts = [oracle.knapsacks(random.Random(seed)) for seed in (1, 2)]
     answer = solve(spellings.beside(*parts), SolveOptions("branch-and-cut"))
     assert answer.extras["nodes"] > max(solve(part, SolveOptions("branch-and-cut")).extras["nodes"] for part in parts)
+
+
+@pytest.mark.parametrize("value", [-1e-9, 1.0, 1 + 1e-9])
+def test_a_branch_splits_the_bounds_even_when_the_value_has_drifted_past_them(value, monkeypatch):
+    for name in ("choose_branch", "_expected", "_score", "_aim"):  # Python cannot call them as compiled
+        monkeypatch.setattr(reliability, name, getattr(reliability, name).py_func)
+    search = Search.of(oracle.knapsacks(random.Random(0)), Budget(20))
+    model = CutModel(rounded(search.problem))
+    dive = tree.SearchTree(search, model, model.rows)._dive
+    dive.program.lower[0], dive.program.upper[0], dive.program.values[0] = 0.0, 1.0, value
+    dive.fractional[0], dive.probing_allowance = 0, 0
+    assert reliability.choose_branch(dive, 1)
+    assert (dive.next_side, dive.next_value) in {(0, 1.0), (1, 0.0)}
