@@ -11,8 +11,9 @@ run: .venv/server
 install: .venv/development
 	@scripts/with-redis true
 
-# Once for all the processes of the tests, each of which would otherwise compile the kernels for itself.
+# Once for all the processes of the tests, each of which would otherwise compile the modules and kernels for itself.
 compile: .venv/development
+	@$(BIN)/python -m compileall -q api cli client services workers tests/support
 	@$(BIN)/python -m workers.preload
 
 test: compile

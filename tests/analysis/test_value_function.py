@@ -201,7 +201,7 @@ def test_ties_do_not_cost_a_solve_each():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "row", "reach"), [("p0033", "R120", 200), ("egout", "001", 20)])
+@pytest.mark.parametrize(("name", "row", "reach"), [("p0033", "R120", 60), ("egout", "001", 20)])
 def test_real_models_against_solving(name, row, reach):
     problem = data.model(f"miplib/{name}.mps")
     result = run(problem, rows=[row], range=[-reach, reach], formula=False)

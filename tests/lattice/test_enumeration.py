@@ -16,6 +16,7 @@ from services.formats.reader import read_document
 from services.lattice.enumeration.box import build_box
 from services.lattice.enumeration.estimate import estimate_tree
 from services.lattice.enumeration.geometry import approximate_geometry, exact_geometry
+from services.lattice.enumeration.lanes import REGISTER_BYTES
 from services.lattice.enumeration.margins import error_margins
 from services.lattice.enumeration.points import Enumeration
 from services.lattice.enumeration.refinement import Refinement
@@ -80,12 +81,12 @@ def test_every_way_of_walking_finds_each_point_once():
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 features")
 @pytest.mark.parametrize("features", ["+avx,+avx2,+fma", ""])
 def test_narrower_registers_find_the_same_points(features, tmp_path):
-    if features and "avx2" not in (Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""):
-        pytest.skip("this processor may lack AVX2")
+    if (width := 32 if features else 16) >= REGISTER_BYTES:
+        pytest.skip("this processor's own registers are no wider")
     settings = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
     program = (
         "from tests.lattice.test_enumeration import *; check_walks(range(12)); "
-        f"from services.lattice.enumeration.lanes import *; assert REGISTER_BYTES == {32 if features else 16}"
+        f"from services.lattice.enumeration.lanes import *; assert REGISTER_BYTES == {width}"
     )
     subprocess.run(
         [sys.executable, "-c", program], env=os.environ | settings, cwd=Path(__file__).parents[2], check=True

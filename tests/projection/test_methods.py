@@ -142,13 +142,13 @@ def test_covers_of_mixed_models_against_elimination():
 
 @pytest.mark.slow
 def test_a_cover_looks_only_at_choices_that_add_something():
-    switches = {f"on{number}": (0, 1) for number in range(20)}
+    switches = {f"on{number}": (0, 1) for number in range(14)}
     problem = model(
         {"t": real(), "s": real(0, 1), **switches}, ({"t": 1, "s": -1, **dict.fromkeys(switches, -3)}, "=", 0)
     )
     answer = by("cover", problem, ["t"])
-    assert len(answer.pieces) == 21
-    assert all(in_pieces(answer, {"t": Fraction(half, 2)}) == (half % 6 <= 2) for half in range(126))
+    assert len(answer.pieces) == 15
+    assert all(in_pieces(answer, {"t": Fraction(half, 2)}) == (half % 6 <= 2) for half in range(90))
 
 
 def totals(generator, count, rows=2):

@@ -133,7 +133,8 @@ class _Run:
         with budget.attempt(_OPENING_WORK_SECONDS):
             found = self._by_elimination(budget)
         share = min(1.0, (_FEW_ELIMINATED / max(len(self.problem.variables) - len(self.keep), 1)) ** 2)
-        found = found or first_to_end([(self._by_oracle, 1.0), (self._by_elimination, max(share, _LEAST_SHARE))], budget)
+        rivals = [(self._by_oracle, 1.0), (self._by_elimination, max(share, _LEAST_SHARE))]
+        found = found or first_to_end(rivals, budget)
         if is_linear and found is not None and found[0] == "elimination":
             with budget.attempt(_VERTICES_WORK_SECONDS):
                 found = self._by_oracle(budget)
