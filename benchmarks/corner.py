@@ -13,6 +13,7 @@ from services.analysis.corner.corner import corner
 from services.model.budget import Budget, Progress
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
+from workers.preload import preload
 
 PEER_SECONDS = 5
 MODELS = ("p0033", "lseu", "gt2", "p0201", "p0548", "mod010")
@@ -71,4 +72,5 @@ def main():
 
 
 if __name__ == "__main__":
+    preload()
     main()

@@ -20,6 +20,7 @@ from services.contracts.problem import read_problem
 from services.model.budget import Budget
 from services.solve.search import SolveOptions
 from services.solve.solver import solve
+from workers.preload import preload
 
 MODELS = ("p0033", "lseu", "gt2", "egout")
 REACH = 500
@@ -129,4 +130,5 @@ def main():
 
 
 if __name__ == "__main__":
+    preload()
     main()

@@ -35,8 +35,8 @@ class Runner:
 
     def attempt(self, job_id: str) -> None:
         with suppress(RedisError):  # the store offers the job again
-            if not self.stopping() and (job := self.leases.claim(job_id, self.worker)) is not None:
-                self._run(job)
+            if not self.stopping() and (claimed := self.leases.claim(job_id, self.worker)) is not None:
+                self._run(*claimed)
 
     def help_with(self, job_id: str, share: str) -> None:
         with suppress(RedisError):
@@ -44,9 +44,9 @@ class Runner:
             if claim is not None:
                 self._run_share(claim)
 
-    def _run(self, job: Record) -> None:
+    def _run(self, job: Record, texts: dict[str, bytes]) -> None:
         kind = job.fields["kind"]
-        texts, earlier = self._patiently(lambda: (self.leases.request(job), self.leases.answer(job)))
+        earlier = self._patiently(lambda: self.leases.answer(job))
         run = Run(kind, job.parsed("warnings"), job.limits, earlier=earlier)
         if find_contract(kind).resumes:
             run.started -= float(job.fields.get("seconds_used", 0))

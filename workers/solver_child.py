@@ -68,6 +68,7 @@ class _Attempt:
         self._kept: Outcome | None = None
         # With more threads, forked helpers would each inherit what is held.
         self._holds_until = time.process_time() + _OPENING_SECONDS if budget.threads == 1 else None
+        self._earliest_end = time.monotonic() + _OPENING_SECONDS
         self._cancelled, budget.cancelled = budget.cancelled, self._is_cancelled
 
     def _run_job(self, head: dict[str, Any], texts: dict[str, bytes]) -> None:
@@ -125,8 +126,14 @@ class _Attempt:
             self._pass_on()
         return self._cancelled()
 
+    def _is_past_opening(self) -> bool:
+        """The clock is asked first, since processor time costs a call of the system."""
+        if self._holds_until is None:
+            return True
+        return time.monotonic() >= self._earliest_end and time.process_time() >= self._holds_until
+
     def _pass_on(self, *, at_once: bool = False) -> None:
-        if at_once or self._holds_until is None or time.process_time() >= self._holds_until:
+        if at_once or self._is_past_opening():
             figures, kept, self._figures, self._kept, self._holds_until = self._figures, self._kept, {}, None, None
             if figures:
                 self._send(b"progress", {name: _figure(value) for name, value in figures.items()})

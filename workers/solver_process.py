@@ -12,6 +12,7 @@ import select
 import signal
 import socket
 import tempfile
+import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -50,7 +51,7 @@ class SolverProcess:
         self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._child: psutil.Process | None = None
         self._channel: socket.socket
-        self._idle_bytes = 0
+        self._idle_bytes, self._next_weighing = 0, 0.0
         self._may_have_helpers = False
 
     def run_job(
@@ -74,8 +75,10 @@ class SolverProcess:
         except BaseException:
             self.close()
             raise
-        if self._growth() > _LEFTOVER_BYTES:
-            self.close()
+        if time.monotonic() >= self._next_weighing:  # not after each of many tiny jobs
+            self._next_weighing = time.monotonic() + _TICK_SECONDS
+            if self._growth() > _LEFTOVER_BYTES:
+                self.close()
 
     def close(self) -> int:
         """Kill the process, if there is one, with the helpers in its group. Return its wait status."""

@@ -50,9 +50,13 @@ class Parcel:
 
 def read_data(connection: Connection, job: Record, names: Sequence[str]) -> dict[str, bytes]:
     """Those of a job's texts that it has, all as they were at one moment."""
-    found = connection.run("read", job.id, job.fields["owner"], *names)
+    return inflated_texts(connection.run("read", job.id, job.fields["owner"], *names))
+
+
+def inflated_texts(found: Sequence[Sequence[Any]]) -> dict[str, bytes]:
+    """What the scripts' `read_data` returns."""
     return {
-        name: plain if blob is None else inflate(blob)
-        for name, (blob, plain) in zip(names, found, strict=True)
+        name.decode(): plain if blob is None else inflate(blob)
+        for name, blob, plain in found
         if blob is not None or plain is not None
     }

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from services.jobs.blobs import Blob, Parcel, read_data
+from services.jobs.blobs import Blob, Parcel, inflated_texts, read_data
 from services.jobs.connection import Connection
 from services.jobs.freezing import build
 from services.jobs.record import Record
@@ -75,15 +75,10 @@ class Leases:
     def __init__(self, connection: Connection, seconds: float) -> None:
         self.connection, self.milliseconds = connection, round(seconds * 1000)
 
-    def claim(self, job_id: str, worker: Staffing) -> Record | None:
-        reply = self.connection.run("claim", job_id, self.milliseconds, worker.name, worker.pool)
-        return None if reply is None else Record.of(reply)
-
-    def request(self, job: Record) -> dict[str, bytes]:
-        """Its texts, with the problem as it was read in place of its text, if this build read it."""
-        if job.fields.get("read_by") == build():
-            return read_data(self.connection, job, ["envelope", "reading"])
-        return read_data(self.connection, job, ["request", "envelope", "problem"])
+    def claim(self, job_id: str, worker: Staffing) -> tuple[Record, dict[str, bytes]] | None:
+        """The job, and the texts of its request."""
+        reply = self.connection.run("claim", job_id, self.milliseconds, worker.name, worker.pool, build())
+        return None if reply is None else (Record.of(reply[0]), inflated_texts(reply[1]))
 
     def answer(self, job: Record) -> StoredAnswer | None:
         """That of an earlier attempt."""

@@ -117,25 +117,25 @@ class JobStore:
         return f"{PREFIX}idempotency:{self.owner}:{_digest([idempotency_key])}" if idempotency_key else ""
 
     def get(self, job_id: str) -> Record | None:
-        reply = self.redis.hgetall(f"{PREFIX}job:{job_id}")
+        return self._own(self.redis.hgetall(f"{PREFIX}job:{job_id}"))
+
+    def _own(self, reply: dict[bytes, bytes]) -> Record | None:
         return Record.of(reply) if reply.get(b"owner") == self.owner.encode() else None
 
     def wait(self, job: Record, seconds: float, is_wanted: Callable[[], bool] = lambda: True) -> Record | None:
         """The job once it has ended, the time is up, or it is no longer wanted. None if it was deleted meanwhile."""
         deadline = time.monotonic() + seconds
         latest: Record | None = job
-        seen = job.last_event
         while latest is not None and not latest.final and (left := deadline - time.monotonic()) > 0 and is_wanted():
-            events = self.events(job, seen, left)
-            seen = events[-1].number if events else seen
-            if not events or any(event.data.get("state") in FINAL_STATES for event in events):
-                latest = self.get(job.id)
-        return latest if latest is None or latest.final else self.get(job.id)
+            with self.redis.pipeline(transaction=False) as both:  # Redis reads the job once the wait is over
+                both.xread({f"{PREFIX}events:{job.id}": f"{latest.last_event}-0"}, count=1, block=_blocking(left))
+                both.hgetall(f"{PREFIX}job:{job.id}")
+                latest = self._own(both.execute()[1])
+        return self.get(job.id) if latest is job and not job.final else latest
 
     def events(self, job: Record, after: int, seconds: float) -> list[Event]:
         """The next events. This may return none well before `seconds` have passed."""
-        block = max(1, round(1000 * min(seconds, _LONGEST_BLOCK_SECONDS))) if seconds > 0 else None
-        streams = self.redis.xread({f"{PREFIX}events:{job.id}": f"{after}-0"}, count=500, block=block)
+        streams = self.redis.xread({f"{PREFIX}events:{job.id}": f"{after}-0"}, count=500, block=_blocking(seconds))
         return [
             Event(
                 int(key.partition(b"-")[0]),
@@ -214,6 +214,10 @@ def new_batch(batch_id: str, job_ids: Sequence[str]) -> dict[str, Any]:
     """The same for a batch that has just been stored."""
     counts = {state: len(job_ids) * (state == "queued") for state in STATES}
     return {"id": batch_id, "state": "queued", "total": len(job_ids), "counts": counts, "jobs": job_ids}
+
+
+def _blocking(seconds: float) -> int | None:
+    return max(1, round(1000 * min(seconds, _LONGEST_BLOCK_SECONDS))) if seconds > 0 else None
 
 
 def _raise_if_refused(outcome: bytes, details: Sequence[bytes], settings: Settings) -> None:

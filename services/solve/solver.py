@@ -39,6 +39,8 @@ _CONFLICT_TREE_WORK_SECONDS = 0.5
 _CONFLICT_WORK_SECONDS, _CONFLICT_RATIO = 10.0, 2
 # Its witnesses are left out if they hold more values than this.
 _MOST_WITNESS_VALUES = 1_000_000
+# A bound alone is not handed over before this time, by which a tiny model is solved.
+_FIRST_BOUND_SECONDS = 0.005
 
 
 def solve(
@@ -85,7 +87,7 @@ class _Run:
         if progress is not None:
             self.findings.on_change = self._publish
         self._kept_value: Fraction | None = None
-        self._pacer = Pacer()
+        self._pacer = Pacer(_FIRST_BOUND_SECONDS)
         self._claimed_earlier: ClaimedBound | None = None
 
     def finish(self, explain: bool, earlier: Answer | None = None) -> Answer:

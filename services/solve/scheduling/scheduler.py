@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
 
-from services.model.budget import Budget
-from services.solve.scheduling.entrant import Account, Entrant
+from services.model.budget import WORK_PER_SECOND, Budget
+from services.solve.scheduling.entrant import FIRST, Account, Entrant
 from services.solve.scheduling.task import Task
 from services.solve.search import Search, Verdict
 
@@ -21,6 +21,10 @@ from services.solve.search import Search, Verdict
 # and cost more switching.
 _SHORTEST_TURN_WORK = 10_000
 _LONGEST_TURN_WORK = 100_000
+# A model of so few variables is often settled in about the time that a task's thread takes to start. So the first
+# opening is tried without one, for so much work. If that is too little, the work is done again.
+_MOST_VARIABLES_WITHOUT_THREAD = 10
+_WORK_WITHOUT_THREAD = 3_000
 
 
 class Scheduler:
@@ -102,6 +106,8 @@ class Scheduler:
         """Give one turn. Return the entrants that have ended."""
         account = self._contenders()[0]
         if account not in self._tasks:
+            if (verdict := self._without_thread(account)) is not None:
+                return [(account, verdict)]
             self._tasks[account] = Task(
                 lambda budget: account.entrant.run(self._search_of(account, budget)), self.search.budget
             )
@@ -114,6 +120,19 @@ class Scheduler:
             self._report_turn(account, started)
         account.charge(task.budget.work - account.work)
         return [(account, task.result)] if task.done else []
+
+    def _without_thread(self, account: Account) -> Verdict | None:
+        entrant, parent = account.entrant, self.search.budget
+        is_first = entrant.stage == FIRST and entrant.opening > _WORK_WITHOUT_THREAD
+        if is_first and len(self.search.problem.variables) <= _MOST_VARIABLES_WITHOUT_THREAD:
+            budget, started = parent.branch(lambda: None), time.monotonic()
+            try:
+                with budget.attempt(min(self._turn(account), _WORK_WITHOUT_THREAD) / WORK_PER_SECOND):
+                    return entrant.run(self._search_of(account, budget))
+            finally:
+                parent.work += budget.work
+                self._report_turn(account, started)
+        return None
 
     def _remove(self, account: Account) -> None:
         self._accounts.remove(account)

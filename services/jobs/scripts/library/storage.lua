@@ -69,3 +69,17 @@ local function let_all_go(job)
   for _, digest in ipairs(redis.call('HVALS', key('blobs', job.id))) do let_go(job.owner, digest) end
   redis.call('UNLINK', key('blobs', job.id), key('data', job.id))
 end
+
+-- For each name a compressed blob, or else the plain text of format 1, or neither.
+local function read_data(id, owner, names)
+  local found = {}
+  for position, name in ipairs(names) do
+    local digest = redis.call('HGET', key('blobs', id), name)
+    found[position] = {
+      name,
+      digest and redis.call('HGET', key('blob', owner, digest), 'data'),
+      not digest and redis.call('HGET', key('data', id), name),
+    }
+  end
+  return found
+end
