@@ -34,7 +34,7 @@ _VALUES_BETWEEN_REPORTS = 200
 # The most rows that are taken together. More share more solves, and delay the first of them.
 _LARGEST_BATCH = 16
 # A batch is at most this part of what is left for each worker. Smaller ones even out the loads, and share fewer solves.
-_BATCHES_PER_WORKER = 8
+_BATCHES_PER_WORKER = 2
 # Rows are lent to helpers once the job has had this much work.
 _WORK_BEFORE_LENDING = 100_000
 
