@@ -27,6 +27,7 @@ from services.contracts.kinds.irreducibles import IrreduciblesOptions
 from services.contracts.kinds.reformulate import ReformulateOptions
 from services.contracts.problem import read_problem
 from services.cuts import loop, report
+from services.cuts.relaxation import as_constraint
 from services.groups.irreducibles import kernels
 from services.groups.primal import augmentation
 from services.handlers import irreducibles, reformulate
@@ -182,12 +183,15 @@ def dual():
 
 
 def after_cuts():
+    """The scheme gets every cut that the loop kept. It builds on those that the lean model leaves out, too."""
     head("model", "our cuts first", *DUAL_TITLES)
     for name, families, thesis in AFTER_CUTS:
         problem = model(miplib()[name]["path"])
         cutting = loop.CutLoop(problem, loop.CutOptions(families), Budget())
         cutting.run()
-        stronger = report.strengthened(problem, report.findings(problem, cutting).cuts)
+        lean = [cut.constraint for cut in report.findings(problem, cutting).cuts]
+        kept = [as_constraint(cutting.model, cut) for cut in cutting.kept]
+        stronger = problem.with_rows(*{cut.name: cut for cut in (*lean, *kept)}.values())
         compare((name, "with covers" if families is COVERS else "without covers"), stronger, thesis, None)
 
 
