@@ -20,7 +20,7 @@ _DOUBLE_DIMENSION = 160
 def lll(rows: Sequence[Sequence[int]], budget: Budget) -> list[list[int]]:
     if not rows:
         return []
-    budget.spend(len(rows) ** 2 * len(rows[0]) / 40 * (1 + _bits(rows) / 100))
+    budget.spend(lll_work(rows))
     matrix = IntegerMatrix.from_matrix(rows)
     LLL.reduction(matrix)
     return _rows(matrix)
@@ -47,6 +47,10 @@ def bkz(rows: Sequence[Sequence[int]], block: int, tours: int, budget: Budget) -
                 break
         return _rows(matrix)
     return lll(rows, budget)
+
+
+def lll_work(rows: Sequence[Sequence[int]]) -> float:
+    return len(rows) ** 2 * len(rows[0]) / 40 * (1 + _bits(rows) / 100)
 
 
 def tour_work(dimension: int, block: int) -> float:

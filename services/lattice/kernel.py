@@ -1,7 +1,7 @@
 """All integer solutions of a system of equations, as a point and a reduced basis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -55,7 +55,9 @@ def inverse_weights(widths: Sequence[int | Fraction]) -> tuple[list[int], int]:
     return [scale // width for width in whole], scale
 
 
-def solve_equations(rows: Rows, rhs: Sequence[int], metric: Metric, budget: Budget) -> AffineLattice | None:
+def solve_equations(
+    rows: Rows, rhs: Sequence[int], metric: Metric, budget: Budget, reduce: Callable[[Matrix, Budget], Matrix] = lll
+) -> AffineLattice | None:
     """Solve `rows . x = rhs` in integers, or return None if that is impossible.
 
     This is the method of Aardal, Hurkens and Lenstra, as in Louveaux, "Exploring Structure and
@@ -87,7 +89,7 @@ def solve_equations(rows: Rows, rhs: Sequence[int], metric: Metric, budget: Budg
     while True:
         second = first * 2 ** (8 + first.bit_length() // 2)
         vectors = [[*unit, 0, *(second * row[column] for row in rows)] for column, unit in enumerate(units)]
-        reduced = lll([*vectors, [*offset, first, *(-second * side for side in rhs)]], budget)
+        reduced = reduce([*vectors, [*offset, first, *(-second * side for side in rhs)]], budget)
         if not any(any(vector[length:]) for vector in reduced[:nullity]) and not any(reduced[nullity][length + 1 :]):
             break
         first *= first

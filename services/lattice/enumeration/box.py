@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from services.exact.integer import Matrix, Vector
 from services.exact.rational import cleared
+from services.lattice.deep_insertion import quickly_reduced
 from services.lattice.kernel import Metric, inverse_weights, solve_equations
 from services.model.budget import Budget
 from services.model.mapping import fix, fixed_values
@@ -106,7 +107,7 @@ def build_box(problem: Problem, budget: Budget) -> Box | None:
         return None
     weights, scale = inverse_weights([high - low for low, high in ranges])
     metric = Metric(weights, [(low + high) // 2 for low, high in ranges[: len(names)]], list(inequalities))
-    lattice = solve_equations(list(equations), list(equations.values()), metric, budget)
+    lattice = solve_equations(list(equations), list(equations.values()), metric, budget, quickly_reduced)
     if lattice is None:
         return None
     image = metric.image(lattice.origin)

@@ -56,7 +56,7 @@ def assess(box: Box, budget: Budget, known: Candidate | None = None) -> Candidat
             return better(candidate, estimated(Refinement.regular(geometry)))
         return candidate
     candidate = Candidate(box, geometry, known.refinement, known.estimate.carried(known.geometry, geometry))
-    if known.refinement.active and candidate.work > _ESTIMATE_RATIO * estimate_work(geometry):
+    if known.refinement.active and candidate.work > _ESTIMATE_RATIO * estimate_work(geometry, known.refinement):
         return estimated(known.refinement)
     return candidate
 

@@ -1,10 +1,12 @@
 """How large an enumeration tree is, by following a sample of its nodes down the levels."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from services.compiled.kernels import kernel, subroutine
 from services.lattice.enumeration.geometry import Floats, Geometry
 from services.lattice.enumeration.refinement import Refinement
 from services.model.budget import Budget
@@ -17,6 +19,10 @@ _LEANING = 0.15
 # The sample's tests allow for this much rounding, and its counts stop here, well within a double's range.
 _TOLERANCE = 1e-6
 _ASTRONOMICAL = 1e100
+
+# The fields of a child. A node's row ends with the last two as well.
+_CHILD_FIELDS = 5
+_PARENT, _CHOICE, _SHARE, _LENGTH, _WEIGHT = range(-_CHILD_FIELDS, 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,67 +47,112 @@ class Estimate:
 
 def estimate_tree(geometry: Geometry, refinement: Refinement, budget: Budget) -> Estimate:
     """Knuth's estimator with a population: expand a sample, and let each node carry the weight that it stands for."""
-    budget.spend(estimate_work(geometry))
-    random = np.random.default_rng(0)
-    vectors, centres = geometry.apart[None, :], geometry.offsets[None, :]
-    multipliers, refining = vectors, refinement.active
-    tested, weights = np.zeros(geometry.depth), np.ones(1)
-    for level in range(geometry.depth - 1, -1, -1):
-        lengths = np.einsum("ij,ij->i", vectors, vectors)
-        reach = np.sqrt(np.maximum(geometry.size + _TOLERANCE - lengths, 0) / geometry.norms[level])
-        lowest = np.maximum(np.ceil(-centres[:, level] - reach), geometry.lowest[level])
-        children = np.maximum(np.minimum(np.floor(-centres[:, level] + reach), geometry.highest[level]) - lowest + 1, 0)
-        if not children.any():
-            break
-        tested[level] = min(weights @ children, _ASTRONOMICAL)
-        parents, choices, weights = _some_children(lowest, children, weights, random)
-        along = choices + centres[parents, level]
-        promise = np.exp(
-            -_LEANING * np.minimum(lengths[parents] + along**2 * geometry.norms[level] - lengths.min(), 60)
+    budget.spend(estimate_work(geometry, refinement))
+    size, depth, orthogonal = geometry.size, geometry.depth, np.ascontiguousarray(geometry.orthogonal)
+    # A node's row has its multiplier, its vector, the centres of the levels below, its squared length and its weight.
+    root = np.concatenate([geometry.apart, geometry.apart, geometry.offsets, [geometry.apart @ geometry.apart, 1]])
+    steps = np.ascontiguousarray(np.hstack([refinement.gain * orthogonal, orthogonal, geometry.mu]))
+    limits = np.column_stack([geometry.norms, geometry.lowest, geometry.highest]).tolist()
+    shifts = np.random.default_rng(0).random((depth, 2)).tolist()
+    nodes, rooms = root[None, :], np.empty((2, _SAMPLE + 1, len(root)))
+    children, tested = np.empty((3 * _SAMPLE, _CHILD_FIELDS)), np.zeros(depth)
+    for level in range(depth - 1, -1, -1):
+        room = rooms[level % 2]
+        tested[level], count = _descend(
+            nodes, room, children, steps[level], size, level, tuple(limits[level]), tuple(shifts[level])
         )
-        kept, weights = _thinned(weights, promise, random)
-        parents, choices, steps = parents[kept], choices[kept], along[kept, None] * geometry.orthogonal[level]
-        vectors = vectors[parents] + steps
-        multipliers = multipliers[parents] + refinement.gain * steps if refining else vectors
-        passed = _passes(multipliers, vectors)
+        nodes = room[:count]
         if rate := refinement.rates[level]:
+            multipliers, vectors, free = nodes[:, :size], nodes[:, size : 2 * size], orthogonal[:level]
             multipliers += rate * (vectors - multipliers.clip(-1, 1))
-            free = geometry.orthogonal[:level]
             multipliers -= (multipliers @ free.T / geometry.norms[:level]) @ free
-            passed &= _passes(multipliers, vectors)
-        vectors, weights = vectors[passed], weights[passed]
-        multipliers = multipliers[passed] if refining else vectors
-        centres = centres[parents[passed], :level] + choices[passed, None] * geometry.mu[level, :level]
+            nodes = nodes[(multipliers * vectors - np.abs(multipliers)).sum(axis=1) <= _TOLERANCE]
+        if not len(nodes):
+            break
     return Estimate(tested)
 
 
-def estimate_work(geometry: Geometry) -> float:
-    return geometry.depth * (60 + geometry.size)
+def estimate_work(geometry: Geometry, refinement: Refinement) -> float:
+    return geometry.depth * (geometry.size + 60 if refinement.active else geometry.size / 2 + 10)
 
 
-def _some_children(
-    lowest: Floats, children: Floats, weights: Floats, random: np.random.Generator
-) -> tuple[NDArray[np.intp], Floats, Floats]:
-    """Their parents, values of y and weights: all children, or if they are too many, some that are evenly spread."""
-    ends = np.cumsum(children)
-    count = int(min(ends[-1], 3 * _SAMPLE))
-    picks = np.floor((np.arange(count) + random.random()) * (ends[-1] / count))
-    parents = np.minimum(np.searchsorted(ends, picks, side="right"), len(ends) - 1)
-    choices = lowest[parents] + picks - (ends - children)[parents]
-    return parents, choices, np.minimum(weights[parents] * (ends[-1] / count), _ASTRONOMICAL)
+@kernel
+def _descend(
+    nodes: Any, room: Any, children: Any, step: Any, size: int, level: int, limits: Any, shifts: Any
+) -> tuple[float, int]:
+    """Return how many children the nodes stand for, and how many of a sample of them passed and are in `room`.
+
+    Each is in the sample with a chance that goes with its share of the tree.
+    """
+    centre, (norm, _, _) = 2 * size + level, limits
+    tested, count = _some_children(nodes, children, size, centre, limits, shifts[0])
+    shortest, shares = math.inf, 0.0
+    for node in nodes:
+        shortest = min(shortest, node[_LENGTH])
+    for child in children[:count]:
+        parent = nodes[int(child[_PARENT])]
+        child[_LENGTH] = parent[_LENGTH] + (child[_CHOICE] + parent[centre]) ** 2 * norm
+        child[_SHARE] = child[_WEIGHT] * math.exp(-_LEANING * min(child[_LENGTH] - shortest, 60))
+        shares += child[_SHARE]
+    mark, passed = shifts[1], 0
+    for child in children[:count]:
+        chance = 1.0 if count <= _SAMPLE else min(child[_SHARE] * _SAMPLE / shares, 1.0)
+        mark += chance
+        if mark >= 1 and passed < len(room):
+            mark -= 1
+            parent, own = nodes[int(child[_PARENT])], room[passed]
+            _moved(own[: 2 * size], parent, step, child[_CHOICE] + parent[centre])
+            _moved(own[2 * size : centre], parent[2 * size :], step[2 * size :], child[_CHOICE])
+            own[_LENGTH], own[_WEIGHT] = child[_LENGTH], child[_WEIGHT] / chance
+            passed += _excess(own[:size], own[size:]) <= _TOLERANCE
+    return tested, passed
 
 
-def _thinned(weights: Floats, promise: Floats, random: np.random.Generator) -> tuple[NDArray[np.intp], Floats]:
-    """About a sample's worth of the nodes, each kept with a chance that goes with its share of the tree."""
-    if len(weights) <= _SAMPLE:
-        return np.arange(len(weights)), weights
-    shares = weights * promise
-    chances = np.minimum(shares * (_SAMPLE / shares.sum()), 1)
-    marks = np.floor(np.cumsum(chances) + (start := random.random()))
-    kept = np.flatnonzero(np.diff(marks, prepend=np.floor(start)))
-    return kept, weights[kept] / chances[kept]
+@subroutine
+def _some_children(nodes: Any, children: Any, size: int, centre: int, limits: Any, shift: float) -> tuple[float, int]:
+    """List all children, or if they are too many, some that are evenly spread. Return their weight and number."""
+    total = weight = 0.0
+    for node in nodes:
+        _, many = _choices(node, size, centre, limits)
+        total, weight = total + many, weight + many * node[_WEIGHT]
+    count, listed, before = int(min(total, len(children))), 0, 0.0
+    for parent in range(len(nodes)):
+        lowest, many = _choices(nodes[parent], size, centre, limits)
+        while listed < count:
+            pick = np.floor((listed + shift) * (total / count))
+            if pick >= before + many:
+                break
+            children[listed, _PARENT], children[listed, _CHOICE] = parent, lowest + pick - before
+            children[listed, _WEIGHT] = min(nodes[parent, _WEIGHT] * (total / count), _ASTRONOMICAL)
+            listed += 1
+        before += many
+    return min(weight, _ASTRONOMICAL), listed
 
 
-def _passes(multipliers: Floats, vectors: Floats) -> NDArray[np.bool_]:
-    passed: NDArray[np.bool_] = (multipliers * vectors - np.abs(multipliers)).sum(axis=1) <= _TOLERANCE
-    return passed
+@subroutine
+def _choices(node: Any, size: int, centre: int, limits: Any) -> tuple[float, float]:
+    """The least value of y that keeps a child short enough, and how many do."""
+    norm, least, greatest = limits
+    reach = math.sqrt(max(size + _TOLERANCE - node[_LENGTH], 0.0) / norm)
+    lowest = max(np.ceil(-node[centre] - reach), least)
+    return lowest, max(min(np.floor(reach - node[centre]), greatest) - lowest + 1, 0.0)
+
+
+@subroutine
+def _moved(target: Any, source: Any, step: Any, factor: float) -> None:
+    for place in range(len(target)):
+        target[place] = source[place] + factor * step[place]
+
+
+@subroutine
+def _excess(multiplier: Any, vector: Any) -> float:
+    excess = 0.0
+    for place in range(len(multiplier)):
+        excess += multiplier[place] * vector[place] - abs(multiplier[place])
+    return excess
+
+
+def warm_up() -> None:
+    line = np.ones((1, 1))
+    geometry = Geometry(line, line[0], line, line[0], line[0] * 0, -line[0], line[0])
+    estimate_tree(geometry, Refinement.never(geometry), Budget())

@@ -55,7 +55,7 @@ class Geometry:
 
 def fits_floats(box: Box) -> bool:
     """Whether the squares of the box's numbers, and of their inverses, are within a double's range."""
-    largest = max(box.scale, *(abs(entry) for vector in (box.target, *box.basis) for entry in vector))
+    largest = max(box.scale, *(max(*vector, -min(vector)) for vector in (box.target, *box.basis)))
     return largest.bit_length() <= _LARGEST_RATIO_BITS
 
 

@@ -1,9 +1,10 @@
 """Finding the points of a box: how far to reduce the basis, and which searches to run on it.
 
 The method is Wassermann's ("Attacking the Market Split Problem with Lattice Point Enumeration"):
-reduce the lattice of the equations with BKZ, then enumerate its points in the cube. We reduce only as
-far as the estimated tree repays, and look for first solutions with pruned searches on fresh bases.
-Only the last, unpruned search completes the list. Both sorts are spread over the job's workers once they are long.
+reduce the lattice of the equations with BKZ, then enumerate its points in the cube. We begin with deep
+insertions, reduce only as far as the estimated tree repays, and look for first solutions with pruned searches on fresh
+bases. Only the last, unpruned search completes the list. Both sorts are spread over the job's workers once they are
+long.
 """
 
 import random
@@ -14,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from services.backends.reduction import bkz, tour_work
 from services.exact.integer import Matrix
 from services.lattice.enumeration.box import Box, Integers
 from services.lattice.enumeration.candidates import Candidate, assess, better
@@ -22,19 +22,21 @@ from services.lattice.enumeration.exact_walk import walk_exactly
 from services.lattice.enumeration.geometry import fits_floats
 from services.lattice.enumeration.shares import Tally
 from services.lattice.enumeration.splitting import whole_branch
+from services.lattice.enumeration.stages import INSERTION_STAGES, STAGES, run_stage, stage_work
 from services.lattice.enumeration.tree import walk_tree
 from services.lattice.enumeration.trials import MoreTrials, Step, Trial, remixed
 from services.model.budget import Budget, Progress
 from services.model.checkpoints import Checkpoints
 from services.model.spread import Spread
 
-# The block size of each stage of reduction, and its tours. More tours gain little over a larger block.
-_BLOCKS = (10, 20, 24, 28, 30, 32, 34, 36, 38, 40)
-_TOURS = 4
-# One more stage of reduction is run while the search would take this many times longer than the stage. The first
-# gains the most.
-_FIRST_REDUCTION_RETURN = 1.5
-_REDUCTION_RETURN = 3
+# One more stage of reduction is run while the search would take this many times longer than the stage. Deep
+# insertions gain the most.
+_INSERTION_RETURN = 1.5
+_BLOCK_RETURN = 20
+# Before BKZ, the best basis is mixed and reduced again, for this share of the search's work and at most so often.
+# The first few times take a quarter off the tree, and later ones little.
+_MIXING_SHARE = 0.1
+_MOST_MIXINGS = 64
 # Pruned searches may use this share of what the full search is estimated to take.
 _PRUNED_SHARE = 0.25
 # They also end once a solution, if there were one, would have been missed with this small a chance.
@@ -60,6 +62,7 @@ class _Place:
     """Where a search has come to, which is all that it takes to go on from there.
 
     `latest` is the basis for the next pruned search, and `missed` the chance that those so far missed a given point.
+    `trials` counts the bases that were tried, for a pruned search or for a smaller tree.
     """
 
     best: Candidate
@@ -124,8 +127,8 @@ class Enumeration:
         place = self._place
         if self.eager and place.tally is None:
             yield from self._pruned_searches()
-        while place.tally is None and place.stage < len(_BLOCKS) and place.best.work > self._worth_a_stage():
-            place.best = better(place.best, self._assess(self._reduce_further(place.best.box.basis), place.best))
+        while place.tally is None and (basis := self._next_basis()) is not None:
+            place.best = better(place.best, self._assess(basis, place.best))
             self._checkpoint()
             yield self.box.vectors(np.empty(0))
         self._may_repeat = False
@@ -142,9 +145,17 @@ class Enumeration:
             self._place.found.append(vectors)
         return vectors
 
-    def _worth_a_stage(self) -> float:
-        ratio = _REDUCTION_RETURN if self._place.stage else _FIRST_REDUCTION_RETURN
-        return ratio * self.budget.threads * self.budget.crew.size * self._stage_work(self._place.stage)
+    def _next_basis(self) -> Matrix | None:
+        """Another basis that may have a smaller tree, or None if the search is too short to repay one."""
+        place = self._place
+        basis, work = place.best.box.basis, place.best.work / (self.budget.threads * self.budget.crew.size)
+        affordable = min(_MIXING_SHARE * work / self._stage_work(0), _MOST_MIXINGS)
+        if place.stage == INSERTION_STAGES and place.trials + 1 <= affordable:
+            place.trials += 1
+            return remixed(basis, place.stage - 1, random.Random(place.trials), self.budget)
+        ratio = _INSERTION_RETURN if place.stage < INSERTION_STAGES else _BLOCK_RETURN
+        is_worthwhile = place.stage < STAGES and work > ratio * self._stage_work(place.stage)
+        return self._reduce_further(basis) if is_worthwhile else None
 
     def _assess(self, basis: Matrix, known: Candidate | None = None) -> Candidate:
         candidate = assess(self.box.with_basis(basis), self.budget, known)
@@ -152,13 +163,11 @@ class Enumeration:
         return candidate
 
     def _stage_work(self, stage: int) -> float:
-        return _TOURS * tour_work(len(self.box.basis), _BLOCKS[stage])
+        return stage_work(len(self.box.basis), stage)
 
     def _reduce_further(self, basis: Matrix) -> Matrix:
-        block = _BLOCKS[self._place.stage]
         self._place.stage += 1
-        self.progress.report(stage="reduction", block_size=block)
-        return bkz(basis, block, _TOURS, self.budget)
+        return run_stage(basis, self._place.stage - 1, self.budget, self.progress)
 
     def _pruned_searches(self) -> Iterator[Integers]:
         """Search with growing effort, each time on another basis."""
@@ -177,7 +186,7 @@ class Enumeration:
                 budget.crew.size * (place.pruned_work + 2 * place.effort) < _PRUNED_SHARE * place.best.work
                 and place.missed > _MISS_CHANCE
             ):
-                trial, work = Trial(place.latest, place.effort, place.allowance, _BLOCKS[max(place.stage - 1, 0)]), 0.0
+                trial, work = Trial(place.latest, place.effort, place.allowance, max(place.stage - 1, 0)), 0.0
                 self.progress.report(stage="pruned search", nodes=place.nodes)
                 for step in trial.walk(place.best.work_per_node, budget):
                     work += step.work
@@ -199,12 +208,12 @@ class Enumeration:
         # The radii were chosen as if Hoelder's test ruled nothing out. In a dense lattice it rules out most.
         place.allowance = max(1.0, place.allowance * min(_WALK_SHARE * place.effort / work, _LARGEST_CORRECTION))
         # Once the reduction can grow no more, many short searches do better than a few long ones.
-        place.effort = min(place.effort * _EFFORT_GROWTH, self._stage_work(-1))
+        place.effort = min(place.effort * _EFFORT_GROWTH, self._stage_work(STAGES - 1))
         place.trials += 1
-        if place.stage < len(_BLOCKS) and self._stage_work(place.stage) <= 2 * place.effort:
+        if place.stage < STAGES and self._stage_work(place.stage) <= 2 * place.effort:
             basis = self._reduce_further(place.latest.box.basis)
         else:
-            basis = remixed(place.latest.box.basis, trial.block, shuffler, self.budget)
+            basis = remixed(place.latest.box.basis, trial.stage, shuffler, self.budget)
         place.latest = self._assess(basis, place.best)
         place.best = better(place.best, place.latest)
 

@@ -4,17 +4,15 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from services.backends.reduction import bkz
 from services.exact.integer import Matrix
 from services.lattice.enumeration.box import Integers
 from services.lattice.enumeration.candidates import Candidate, assess
 from services.lattice.enumeration.pruning import choose_pruning
+from services.lattice.enumeration.stages import restored
 from services.lattice.enumeration.tree import plan_tree, walk_tree
 from services.model.budget import Budget
 from services.model.spread import Plan
 
-# A mixed basis gets so many tours. The lattice is well reduced already, so more gain little.
-_TOURS_AFTER_MIXING = 2
 # A walk is left once it has taken this many times the work that was meant.
 _OVERRUN = 3
 
@@ -36,7 +34,7 @@ class Trial:
     candidate: Candidate
     effort: float
     allowance: float
-    block: int
+    stage: int
 
     def walk(self, work_per_node: float, budget: Budget) -> Iterator[Step]:
         """It has no step if doubles are not precise enough."""
@@ -57,12 +55,12 @@ class MoreTrials(Plan[int, Step]):
     """A share is a seed. The helper mixes the basis of the lead's latest trial by it, and then does the same."""
 
     def run(self, share: int, news: Trial, budget: Budget) -> Iterator[Step]:
-        basis = remixed(news.candidate.box.basis, news.block, random.Random(f"share {share}"), budget)
+        basis = remixed(news.candidate.box.basis, news.stage, random.Random(f"share {share}"), budget)
         own = assess(news.candidate.box.with_basis(basis), budget, news.candidate)
-        return Trial(own, news.effort, news.allowance, news.block).walk(own.work_per_node, budget)
+        return Trial(own, news.effort, news.allowance, news.stage).walk(own.work_per_node, budget)
 
 
-def remixed(basis: Matrix, block: int, shuffler: random.Random, budget: Budget) -> Matrix:
+def remixed(basis: Matrix, stage: int, shuffler: random.Random, budget: Budget) -> Matrix:
     """The same lattice with its later vectors mixed and reduced again, which ends at another basis."""
     keep = len(basis) // 4
     mixed = basis[keep:]
@@ -70,4 +68,4 @@ def remixed(basis: Matrix, block: int, shuffler: random.Random, budget: Budget) 
     for index in range(len(mixed) - 1):
         other, sign = mixed[shuffler.randrange(index + 1, len(mixed))], shuffler.choice((1, -1))
         mixed[index] = [entry + sign * added for entry, added in zip(mixed[index], other, strict=True)]
-    return bkz(basis[:keep] + mixed, block, _TOURS_AFTER_MIXING, budget)
+    return restored(basis[:keep] + mixed, stage, budget)
