@@ -77,7 +77,7 @@ def test_a_back_end_that_pauses_takes_the_same_path_as_one_that_does_not(backend
     [("enlight_hard.mps.gz", "scip"), ("sp150x300d.mps.gz", "highs"), ("p2m2p1m1p0n100.mps", "cp-sat")],
 )
 def test_each_back_end_can_win_and_one_thread_repeats_itself(name, backend, monkeypatch):
-    monkeypatch.setitem(portfolio._BACKEND_SHARES, "highs", 1.0)
+    monkeypatch.setitem(portfolio._BACKEND_SHARES, backend, 1.0)
     problem, budgets = data.model(f"miplib/{name}"), [Budget(60), Budget(60)]
     first, second = (solve(problem, budget=budget, explain=False) for budget in budgets)
     assert (first.method, first.backend, first.stopped_by) == ("ortools", backend, None)
