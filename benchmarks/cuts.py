@@ -5,10 +5,6 @@ derivation. `families` runs each family alone for a few rounds.
 `effect PATH_TO_CBC` solves each model with and without its cuts in CBC, HiGHS and SCIP, with their default settings.
 """
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import json
 import math
 import sys

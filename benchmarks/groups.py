@@ -5,10 +5,6 @@
 beside Tables 4.10 and 4.11. `primal` runs all three primal methods from bad starts.
 """
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import itertools
 import json
 import random

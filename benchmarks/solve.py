@@ -12,7 +12,8 @@ from benchmarks.harness import DATA, geometric_mean, head, measure, miplib, mode
 from services.backends.mip import TITLES, MipOptions, solve_mip
 from services.formats.lp_writer import write_lp
 from services.formats.reader import read_document, read_text
-from services.lattice.enumeration.tree import warm_up
+from services.lattice import deep_insertion
+from services.lattice.enumeration import estimate, tree
 from services.model.budget import Budget
 from services.model.problem import Constraint, Problem, Variable
 from services.presolve.presolver import presolve
@@ -192,7 +193,10 @@ def on_presolve(_names):
 
 if __name__ == "__main__":
     # The engines are loaded as a worker has them. Memory is measured with only those that `hard` needs.
-    warm_up() if sys.argv[1] == "hard" else preload()
+    for module in (deep_insertion, estimate, tree):
+        module.warm_up()
+    if sys.argv[1] != "hard":
+        preload()
     ours(read_document({"A": [[3, 7, 9]], "b": [22]}).problem)
     commands = {"hard": hard, "miplib": on_miplib, "spellings": on_spellings, "knapsacks": knapsacks}
     (commands | {"delicate": delicate, "presolve": on_presolve})[sys.argv[1]](sys.argv[2:])
